@@ -1,23 +1,29 @@
 """Evening out the bytes of busy and quiet rows."""
 
-from amaranth import Cat, Const, Module, Mux, ResetInserter, Signal
+from amaranth import Module, Mux, ResetInserter, Signal
 from amaranth.lib import data, fifo, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from .flow import FileByte, Flow
+from .header import HEADER_BYTES
+from .packer import END_OF_IMAGE, MARKER
 from .steering import Fate
 
 CheckedByte = data.StructLayout({"data": 8, "last": 1, "broken": 1})
+
+_RESERVED_BYTES = 3  # the end marker, and a byte that comes before the flag `full` has risen
 
 
 class FileBuffer(wiring.Component):
     """A FIFO of about `depth` bytes that takes, skips or cuts short whole JPEG files.
 
+    A file that overflows is ``broken``. It keeps its header and gets an end marker, so it decodes.
+
     Members
     -------
     i : In(Flow(FileByte))
     spoiled : In(1)
-        Skips the file that begins, or cuts short the one that is coming in.
+        Skips the file that begins, or marks the one that ends as ``broken``.
     skip : In(1)
         Skips the file that begins.
     enable : In(1)
@@ -46,14 +52,15 @@ class FileBuffer(wiring.Component):
         queue = fifo.SyncFIFOBuffered(width=FileByte.size, depth=self.depth + 1)
         m.submodules.queue = ResetInserter(~self.enable)(queue)
 
-        def above(share: float, name: str, *, less: int = 0) -> Signal:
+        def above(level: float, name: str) -> Signal:
             flag = Signal(name=name)
-            m.d.sync += flag.eq(queue.w_level >= int(share * self.depth) - less)
+            m.d.sync += flag.eq(queue.w_level >= int(level))
             return flag
 
-        quarter, half = above(1 / 4, "quarter_full"), above(1 / 2, "half_full")
-        tight, crowded = above(3 / 4, "tight"), above(7 / 8, "crowded")
-        full = above(1, "full", less=2)  # with room for the byte that ends the file
+        depth, usable = self.depth, self.depth - _RESERVED_BYTES
+        quarter, half = above(depth / 4, "quarter_full"), above(depth / 2, "half_full")
+        tight, full = above(depth * 3 / 4, "tight"), above(usable, "full")
+        crowded = above(min(depth * 7 / 8, usable - HEADER_BYTES), "crowded")
 
         # A backlog is no harm if the reader has caught up since the last file began: it comes of
         # busy rows at the bottom, and the quiet ones at the top will clear it.
@@ -64,29 +71,34 @@ class FileBuffer(wiring.Component):
 
         first, passing = Signal(init=1), Signal()
         takes = Mux(first, fits & ~self.skip & ~self.spoiled, passing) & self.enable
-        breaks = ~first & (full | self.spoiled)
+        # On overflow, the end marker takes the place of the file's next two bytes.
+        closing = ~first & self.fate.overflowed
+        ends = self.i.p.last | closing
         with m.If(self.i.valid):
             m.d.comb += queue.w_en.eq(takes)
-            m.d.sync += [first.eq(self.i.p.last), passing.eq(takes & ~breaks)]
+            m.d.sync += [first.eq(self.i.p.last), passing.eq(takes & ~ends)]
             with m.If(first):
                 m.d.sync += [caught_up.eq(0), self.fate.eq(0), self.fate.roomy.eq(takes)]
             with m.Elif(passing):
                 m.d.sync += [
                     self.fate.roomy.eq(self.fate.roomy & ~half),
                     self.fate.tight.eq(self.fate.tight | tight),
-                    self.fate.overflowed.eq(full),
+                    self.fate.overflowed.eq(closing | full),
                 ]
         with m.If(~self.enable):
             m.d.sync += passing.eq(0)
 
-        # A whole file ends in an odd byte, so a zero can mark a broken one, and nine bits do.
-        m.d.comb += queue.w_data.eq(Mux(breaks, Cat(Const(0, 8), 1), self.i.payload))
-        byte = FileByte(queue.r_data)
+        # Every file ends in the same byte, so `broken` is stored in its place, and nine bits do.
+        written, read = FileByte(queue.w_data), FileByte(queue.r_data)
+        with m.If(ends):
+            m.d.comb += [written.last.eq(1), written.data.eq(closing | self.spoiled)]
+        with m.Else():
+            m.d.comb += written.data.eq(Mux(full, MARKER, self.i.p.data))
         m.d.comb += [
             self.o.valid.eq(queue.r_rdy & self.enable),
             queue.r_en.eq(self.o.ready),
-            self.o.p.data.eq(byte.data),
-            self.o.p.last.eq(byte.last),
-            self.o.p.broken.eq(byte.last & ~byte.data[0]),
+            self.o.p.data.eq(Mux(read.last, END_OF_IMAGE, read.data)),
+            self.o.p.last.eq(read.last),
+            self.o.p.broken.eq(read.last & read.data[0]),
         ]
         return m

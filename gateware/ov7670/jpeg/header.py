@@ -35,6 +35,9 @@ def _template(width: int, height: int) -> list[int]:
     return entries + _segment(_SOS, [3], [1, 0x00], [2, 0x11], [3, 0x11], [0, 63, 0])
 
 
+HEADER_BYTES = len(_template(0, 0))
+
+
 class Header(wiring.Component):
     """Sends the header after a pulse on ``start``, a byte in every cycle.
 

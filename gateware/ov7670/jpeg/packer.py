@@ -11,7 +11,7 @@ Word = data.StructLayout({"bits": 26, "length": 5, "last": 1})
 # The last word is this many ones: up to seven fill the last byte, and eight begin the end marker.
 CLOSING_ONES = 15
 
-_END_OF_IMAGE = 0xD9
+MARKER, END_OF_IMAGE = 0xFF, 0xD9
 
 
 class BitPacker(wiring.Component):
@@ -60,5 +60,5 @@ class BitPacker(wiring.Component):
             m.d.sync += [self.o.valid.eq(sends | marker), marker.eq(sends & byte.all())]
             m.d.sync += [self.o.p.data.eq(byte), ends.eq(closing & word_done)]
             with m.If(marker):
-                m.d.sync += [self.o.p.data.eq(Mux(ends, _END_OF_IMAGE, 0)), self.o.p.last.eq(ends)]
+                m.d.sync += [self.o.p.data.eq(Mux(ends, END_OF_IMAGE, 0)), self.o.p.last.eq(ends)]
         return m

@@ -13,7 +13,7 @@ from .steering import LEVELS, Steering
 __all__ = ["MotionJPEG"]
 
 BUFFER_BYTES = 16384
-_SMALLEST_BUFFER = 1024  # more than a header, which comes all at once
+_SMALLEST_BUFFER = 1024  # a header comes all at once, and must fit in three quarters of it
 
 
 class MotionJPEG(wiring.Component):
@@ -30,8 +30,8 @@ class MotionJPEG(wiring.Component):
         While it is low, frames are dropped and what was waiting is discarded; the next byte then
         begins a file. The quantiser is still steered, so the first file has the right size.
     o : Out(stream of ``data``, ``last`` and ``broken``)
-        ``last`` ends a file. With ``broken`` it was cut short, by an overflow or because its
-        frame ended early, and must not be shown.
+        ``last`` ends a file. With ``broken`` it lacks the bottom of its picture, by an overflow or
+        because its frame ended early. It still ends in EOI, and decodes.
     """
 
     i: stream.Interface

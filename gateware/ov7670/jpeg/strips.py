@@ -1,6 +1,6 @@
 """From lines of pixels to blocks of samples."""
 
-from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth import Array, Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -10,6 +10,8 @@ from .flow import Flow
 
 # A coding unit of 4:2:2 is two blocks of luma side by side, one of U and one of V.
 UNIT_WIDTH, UNIT_HEIGHT, BLOCKS_PER_UNIT = 16, 8, 4
+
+_MOST_WAITING = 3  # frames that begin in one strip; the next one's first pixel is held up
 
 
 def units_in(width: int, height: int) -> tuple[int, int]:
@@ -25,7 +27,7 @@ class Strips(wiring.Component):
     Members
     -------
     i : In(PixelStream(16))
-        YUV422. Pixels outside a frame are dropped.
+        YUV422. Pixels outside a frame are dropped. No frame is, however short.
     waiting : Out(1)
         A new frame is next.
     start : In(1)
@@ -63,21 +65,27 @@ class Strips(wiring.Component):
         lines: memory.Memory = memory.Memory(shape=16, depth=16 * self.width, init=[])
         m.submodules.lines = lines
         full = Signal(2)  # for each strip
-        opens_frame = Signal(2)
-        self._read(m, lines.read_port(), full, opens_frame)
-        self._write(m, lines.write_port(), full, opens_frame)
+        # For each strip, how many frames have begun in it and not yet been let out. All but the
+        # last of them ended before they had filled it.
+        frames = Array(Signal(range(_MOST_WAITING + 1), name=f"frames_{n}") for n in range(2))
+        let_out = self._read(m, lines.read_port(), full, frames)
+        begun = self._write(m, lines.write_port(), full, frames)
+        for strip in range(2):
+            m.d.sync += frames[strip].eq(frames[strip] + begun[strip] - let_out[strip])
         return m
 
-    def _write(self, m: Module, port: memory.WritePort, full: Signal, opens_frame: Signal) -> None:
+    def _write(self, m: Module, port: memory.WritePort, full: Signal, frames: Array) -> Value:
+        """Returns a pulse for each strip: a frame begins in it."""
         strip = Signal(name="w_strip")
         in_frame = Signal(name="w_in_frame")
         next_column = Signal(range(self.width))
         next_line = Signal(range(max(self.height, UNIT_HEIGHT)))
         first = self.i.p.start_of_frame
         column, line = Mux(first, 0, next_column), Mux(first, 0, next_line)
+        one_too_many = self.i.valid & first & (frames[strip] == _MOST_WAITING)
 
         m.d.comb += [
-            self.i.ready.eq(~full.bit_select(strip, 1)),
+            self.i.ready.eq(~full.bit_select(strip, 1) & ~one_too_many),
             port.en.eq(self.i.valid & self.i.ready & (in_frame | first)),
             port.addr.eq(Cat(line[:3], strip, column)),
             port.data.eq(self.i.p.data),
@@ -85,19 +93,21 @@ class Strips(wiring.Component):
         with m.If(port.en):
             m.d.sync += [next_column.eq(column + 1), next_line.eq(line)]
             with m.If(first):
-                m.d.sync += [in_frame.eq(1), opens_frame.bit_select(strip, 1).eq(1)]
+                m.d.sync += in_frame.eq(1)
             with m.Elif(self.i.p.end_of_line):
                 last = next_line == self.height - 1
                 m.d.sync += [next_column.eq(0), next_line.eq(next_line + 1), in_frame.eq(~last)]
                 with m.If(last | next_line[:3].all()):
                     m.d.sync += [full.bit_select(strip, 1).eq(1), strip.eq(~strip)]
+        return (port.en & first) << strip
 
-    def _read(self, m: Module, port: memory.ReadPort, full: Signal, opens_frame: Signal) -> None:
+    def _read(self, m: Module, port: memory.ReadPort, full: Signal, frames: Array) -> Value:
+        """Returns a pulse for each strip: a frame that began in it is let out."""
         across, down = units_in(self.width, self.height)
         strip = Signal(name="r_strip")
         in_frame = Signal(name="r_in_frame")
         m.d.comb += [
-            self.waiting.eq(opens_frame.bit_select(strip, 1)),
+            self.waiting.eq(frames[strip] != 0),
             self.cut.eq(in_frame & self.waiting),
         ]
         reading = in_frame & ~self.waiting & full.bit_select(strip, 1)
@@ -110,7 +120,7 @@ class Strips(wiring.Component):
         with m.If(frame_ends):
             m.d.sync += in_frame.eq(0)
         with m.If(self.start):
-            m.d.sync += [in_frame.eq(1), strips_read.eq(0), opens_frame.bit_select(strip, 1).eq(0)]
+            m.d.sync += [in_frame.eq(1), strips_read.eq(0)]
 
         x, second, chroma = place[:3], place[6], place[7]
         column: Value = Mux(chroma, Cat(second, x, unit), Cat(x, second, unit))
@@ -128,3 +138,4 @@ class Strips(wiring.Component):
             port.addr.eq(Cat(line, strip, column)),
             self.o.payload.eq(port.data.word_select(upper, 8) ^ 0x80),
         ]
+        return self.start << strip

@@ -95,6 +95,19 @@ def test_a_frame_that_ends_early_gives_a_whole_file_and_spares_the_next():
     check(frames, [1] * 5, size=(16, 24), before=stream_of(noise(16, 10), 16)[5:], stalls=0.1)
 
 
+@pytest.mark.parametrize(
+    ("size", "lines", "stalls"),
+    [
+        ((16, 16), (16, 5, 16), 0),
+        ((2, 5), (5, 1, 4, 1, 2, 3, 5), 0),  # more in a row than the encoder can count
+        ((6, 17), (8, 7, 16, 1, 9, 2, 17), 0.1),
+    ],
+)
+def test_frames_that_end_within_eight_lines_each_get_a_file(size, lines, stalls):
+    frames = [noise(size[0], count, seed) for seed, count in enumerate(lines)]
+    check(frames, [1] * len(frames), size=size, stalls=stalls)
+
+
 def test_noise_at_quality_90_keeps_up_with_the_sensor():
     dut, cycles = JPEGEncoder(width=128, height=8, levels=[steps_for_quality(90)]), []
 

@@ -14,6 +14,7 @@ from ov7670 import steps_for_quality
 from ov7670.export import export_jpeg
 from ov7670_sim import bench_arguments, bench_result, simulate
 from ov7670_sim.models.jpeg import encode
+from tests.gateware.webcam.pictures import decoded
 from tests.support.blocks import start_clock
 from tests.support.command_line import refusal
 
@@ -56,6 +57,21 @@ def test_the_verilog_gives_the_references_files_after_a_reset_in_mid_file(simula
         arguments=frames,
     )
     assert files == [encode(frame, steps_for_quality(90)) for frame in frames]
+
+
+@pytest.mark.slow
+def test_the_verilog_gives_a_file_for_a_frame_of_five_lines_at_full_rate(simulator):
+    frames = list(np.random.default_rng(0).integers(0, 1 << 16, (5, 24, 32)))
+    frames[1] = frames[1][:5]
+    files = simulate(
+        toplevel="jpeg_encoder",
+        sources=[export_jpeg(size="32x24")],
+        test_module=__name__,
+        simulator=simulator,
+        arguments=frames,
+    )
+    assert files == [encode(frame, steps_for_quality(75), height=24) for frame in frames]
+    assert [decoded(file).shape for file in files] == [(24, 32, 3)] * 5
 
 
 @pytest.mark.parametrize("name", PHOTOS)

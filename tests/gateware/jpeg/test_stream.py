@@ -7,41 +7,33 @@ from amaranth.sim import Simulator
 from benchmarks.jpeg import file_psnr, yuv422
 from benchmarks.photos import photo
 from ov7670 import SettingsError
+from ov7670.jpeg.buffer import FileBuffer
+from ov7670.jpeg.steering import LEVELS
 from ov7670.jpeg.stream import MotionJPEG
 from ov7670_sim.models.jpeg import encode
 from tests.gateware.jpeg.camera_and_link import File, Frame, play
+from tests.gateware.webcam.pictures import decoded
 from tests.support.blocks import stream_of
 
 BUDGET = 1e6 / 30
+SOS, EOI, STUFFED_BYTE = b"\xff\xda", b"\xff\xd9", b"\xff\x00"
 
 
-def test_a_small_stream_survives_a_pause_a_short_frame_and_a_burst():
-    dut, files = MotionJPEG(width=16, height=32, byte_rate=20_000), []
-    frames = np.random.default_rng(0).integers(0, 1 << 16, (6, 32, 16))
-
-    async def camera(ctx):
-        async def send(frame, gap=2):
-            for payload in stream_of(frame, 16):
-                ctx.set(dut.i.p.as_value(), payload)
-                ctx.set(dut.i.valid, 1)
-                assert ctx.get(dut.i.ready)
-                await ctx.tick()
-                ctx.set(dut.i.valid, 0)
-                for _ in range(gap):
-                    await ctx.tick()
-            await ctx.tick().repeat(700)
-
-        ctx.set(dut.enable, 1)
-        await send(frames[0])  # is not read, and then discarded
-        ctx.set(dut.enable, 0)
+async def send(ctx, dut, frame, *, gap=2, blanking=700):
+    for payload in stream_of(frame, 16):
+        ctx.set(dut.i.p.as_value(), payload)
+        ctx.set(dut.i.valid, 1)
+        assert ctx.get(dut.i.ready)
         await ctx.tick()
-        ctx.set(dut.enable, 1)
-        ctx.set(dut.o.ready, 1)
-        await send(frames[1])
-        await send(frames[2][:11])
-        await send(frames[3], gap=5)
-        await send(frames[4], gap=0)
-        await send(frames[5], gap=5)
+        ctx.set(dut.i.valid, 0)
+        for _ in range(gap):
+            await ctx.tick()
+    await ctx.tick().repeat(blanking)
+
+
+def files_read(dut, bench):
+    """What leaves ``o`` while `bench` runs."""
+    files = []
 
     async def link(ctx):
         file = bytearray()
@@ -53,13 +45,92 @@ def test_a_small_stream_survives_a_pause_a_short_frame_and_a_burst():
 
     simulator = Simulator(dut)
     simulator.add_clock(1e-6)
-    simulator.add_testbench(camera)
+    simulator.add_testbench(bench)
     simulator.add_process(link)
     simulator.run()
+    return files
+
+
+def test_a_small_stream_survives_a_pause_a_short_frame_and_a_burst():
+    dut = MotionJPEG(width=16, height=32, byte_rate=20_000)
+    frames = np.random.default_rng(0).integers(0, 1 << 16, (6, 32, 16))
+
+    async def camera(ctx):
+        ctx.set(dut.enable, 1)
+        await send(ctx, dut, frames[0])  # is not read, and then discarded
+        ctx.set(dut.enable, 0)
+        await ctx.tick()
+        ctx.set(dut.enable, 1)
+        ctx.set(dut.o.ready, 1)
+        await send(ctx, dut, frames[1])
+        await send(ctx, dut, frames[2][:11])
+        await send(ctx, dut, frames[3], gap=5)
+        await send(ctx, dut, frames[4], gap=0)
+        await send(ctx, dut, frames[5], gap=5)
+
+    files = files_read(dut, camera)
     assert [file.broken for file in files] == [False, True, False, True, False]
     for frame, file in zip(frames[1::2], files[::2], strict=True):
         assert file.data == encode(frame, file.steps)
     assert files[0].level < files[2].level < files[4].level
+    assert files[1].data == encode(frames[2][:11], files[1].steps, height=32)
+    assert [decoded(file.data).shape for file in files] == [(32, 16, 3)] * 5
+
+
+def test_frames_that_end_during_a_header_spare_the_next():
+    dut = MotionJPEG(width=16, height=8)
+    frame = np.random.default_rng(0).integers(0, 1 << 16, (8, 16))
+
+    async def camera(ctx):
+        ctx.set(dut.enable, 1)
+        ctx.set(dut.o.ready, 1)
+        for lines in (2, 1):
+            await send(ctx, dut, frame[:lines], blanking=1)
+        await send(ctx, dut, frame, blanking=2200)
+
+    cut, whole = files_read(dut, camera)
+    assert (cut.data, cut.broken) == (encode(frame[:2], cut.steps, height=8), True)
+    assert (whole.data, whole.broken) == (encode(frame, whole.steps), False)
+
+
+def through_buffer(buffer, script):
+    """Each step of `script` is bytes that come in, and how many are then read."""
+
+    async def bench(ctx):
+        ctx.set(buffer.enable, 1)
+        for part, read in script:
+            ctx.set(buffer.i.valid, 1)
+            for place, byte in enumerate(part, start=1):
+                ctx.set(buffer.i.p, {"data": byte, "last": part.endswith(EOI, 0, place)})
+                await ctx.tick()
+            ctx.set(buffer.i.valid, 0)
+            ctx.set(buffer.o.ready, 1)
+            await ctx.tick().repeat(read)
+            ctx.set(buffer.o.ready, 0)
+            await ctx.tick()
+
+    return files_read(buffer, bench)
+
+
+@pytest.mark.parametrize("landmark", [STUFFED_BYTE, EOI], ids=["stuffed byte", "EOI"])
+def test_a_file_decodes_wherever_it_overflows(landmark):
+    file = encode(np.random.default_rng(8).integers(0, 1 << 16, (8, 16)), LEVELS[0])
+    place = file.rindex(landmark)
+    for depth in range(place, place + 5):
+        [read] = through_buffer(FileBuffer(depth=depth), [(file, depth + 9)])
+        assert decoded(read.data).shape == (8, 16, 3)
+        assert read.data[:-2] == file[: len(read.data) - 2] and len(read.data) >= place - 2
+        assert read.broken or read.data == file
+
+
+def test_a_file_is_skipped_if_its_header_would_overflow():
+    file = encode(np.random.default_rng(0).integers(0, 1 << 16, (8, 16)), LEVELS[0])
+    header_bytes = file.index(SOS) + 14  # the scan's own header comes last
+    for room, count in ((header_bytes, 1), (header_bytes + 10, 2)):
+        # A backlog is put up with, since the reader has caught up once.
+        script = [(file[:1], 3), (file[1:], len(file) - 1 - (1024 - room)), (file, 1100)]
+        files = through_buffer(FileBuffer(depth=1024), script)
+        assert [decoded(each.data).shape for each in files] == [(8, 16, 3)] * count
 
 
 @pytest.mark.parametrize(
@@ -93,6 +164,7 @@ class Scenes:
     def play(self, frames):
         """The files, each with the name of its picture if it is not broken."""
         files = play(list(self.pixels.values()), frames)
+        assert all(decoded(file.data).shape == (480, 640, 3) for file in files)
         whole = {file.data: file for file in files if not file.broken}
         names = {data: self._shown(file) for data, file in whole.items()}
         return [(file, names.get(file.data)) for file in files]
@@ -128,7 +200,7 @@ def test_photos_fill_the_link_at_28_db_within_five_frames_of_any_change():
 
 
 @pytest.mark.slow
-def test_a_reader_that_stops_or_is_slow_loses_only_whole_frames():
+def test_a_reader_that_stops_or_is_slow_gets_only_files_that_decode():
     scenes = Scenes("coffee", "astronaut", "cat")
     files = scenes.play(
         scenes.frames("coffee", 2)

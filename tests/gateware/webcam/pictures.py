@@ -3,16 +3,23 @@
 import io
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageFile
 
 from tests.support.reference import camera_rgb
 
 
+def decoded(jpeg):
+    """The picture of a file that runs from SOI to EOI. Pillow refuses one that is cut."""
+    assert (jpeg[:2], jpeg[-2:]) == (b"\xff\xd8", b"\xff\xd9")
+    assert not ImageFile.LOAD_TRUNCATED_IMAGES
+    return np.asarray(Image.open(io.BytesIO(jpeg), formats=["JPEG"]), float)
+
+
 def psnr(jpeg, rgb):
     """In dB, over red, green and blue."""
-    decoded = np.asarray(Image.open(io.BytesIO(jpeg), formats=["JPEG"]), float)
-    assert decoded.shape == rgb.shape
-    return 10 * np.log10(255**2 / np.mean((decoded - rgb) ** 2))
+    picture = decoded(jpeg)
+    assert picture.shape == rgb.shape
+    return 10 * np.log10(255**2 / np.mean((picture - rgb) ** 2))
 
 
 def sensors_picture(design, scene):
