@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..errors import SettingsError
+from ..jpeg.header import HEADER_BYTES
+from ..jpeg.strips import BLOCKS_PER_UNIT, units_in
 
 PACKET_BYTES = 64
 PAYLOAD_BYTES = 2048
@@ -20,6 +22,7 @@ _VIDEO, _VIDEO_INTERFACE = 0x0E, 0x24
 _NAME, _NAME_INDEX, _ENGLISH = "OV7670 camera", 1, 0x0409
 _CLOCK_FREQ = 12_000_000  # of time stamps, which are never sent
 _BITS_A_SECOND = 8_000_000
+_MOST_BLOCK_BYTES = 128  # the harshest noise takes about 70 at the finest quality
 
 
 class USBID(NamedTuple):
@@ -105,7 +108,9 @@ class Description:
 
     @property
     def _frame_bytes(self) -> int:
-        return 2 * self.width * self.height + PAYLOAD_BYTES
+        """The size of a host's buffer. It cuts a file that is longer."""
+        across, down = units_in(self.width, self.height)
+        return HEADER_BYTES + across * down * BLOCKS_PER_UNIT * _MOST_BLOCK_BYTES
 
     def _bitmap(self, entity: int) -> int:
         return sum(1 << control.bit for control in self.controls if control.entity == entity)

@@ -86,7 +86,9 @@ class VideoDevice(wiring.Component):
             state.new_config.eq(control.transfer.setup.value[0]),
             requests.configured.eq(state.active_config != 0),
             requests.halted.eq(pictures.halted),
+            requests.stream_error.eq(pictures.stream_error),
             pictures.halt.eq(requests.halt),
+            pictures.clear_halt.eq(requests.clear_halt),
             pictures.reopen.eq(requests.reopen | luna.reset_detected),
             pictures.commit.eq(requests.commit),
         ]

@@ -61,8 +61,10 @@ _GET_CONFIGURATION, _SET_CONFIGURATION, _GET_INTERFACE, _SET_INTERFACE = 8, 9, 1
 _SET_CUR = 1
 _GET_CUR, _GET_MIN, _GET_MAX, _GET_RES, _GET_LEN, _GET_INFO, _GET_DEF = range(0x81, 0x88)
 _HALT, _PROBE, _COMMIT, _ERROR_CODE = 0, 1 << 8, 2 << 8, 2 << 8
+_STREAM_ERROR_CODE = 6 << 8
 _CAN_GET, _CAN_GET_AND_SET = b"\x01", b"\x03"
 _OUT_OF_RANGE, _INVALID_REQUEST = 4, 7
+_DATA_DISCONTINUITY = 3  # section 4.3.1.7, whose overrun is only for devices that receive video
 
 
 class _Row(NamedTuple):
@@ -91,9 +93,12 @@ class Requests(wiring.Component):
     configured : In(1)
     set_address, set_configuration : Out(1)
         Pulses. The new value is the transfer's wValue.
-    halt, reopen, commit : Out(1)
-        Pulses: the stream's endpoint is to stall, is to be as new, or the stream is to begin anew.
+    halt, clear_halt, reopen, commit : Out(1)
+        Pulses: the stream's endpoint is to stall, to stop stalling, or to be as new; or the stream
+        is to begin anew.
     halted : In(1)
+    stream_error : In(1)
+        A frame has had the error bit since the last ``reopen`` or ``commit``.
     changes : Out(stream of Change)
         It does not wait for ``ready``.
     """
@@ -103,20 +108,23 @@ class Requests(wiring.Component):
     set_address: Signal
     set_configuration: Signal
     halt: Signal
+    clear_halt: Signal
     reopen: Signal
     commit: Signal
     halted: Signal
+    stream_error: Signal
     changes: stream.Interface
 
     def __init__(self, description: Description) -> None:
         self._description = description
-        pulses = ("set_address", "set_configuration", "halt", "reopen", "commit")
+        pulses = ("set_address", "set_configuration", "halt", "clear_halt", "reopen", "commit")
         super().__init__(
             {
                 "transfer": In(Transfer),
                 "configured": In(1),
                 **dict.fromkeys(pulses, Out(1)),
                 "halted": In(1),
+                "stream_error": In(1),
                 "changes": Out(stream.Signature(Change)),
             }
         )
@@ -185,7 +193,7 @@ class Requests(wiring.Component):
             yield _Row((_INTERFACE, _SET_INTERFACE, 0, index), b"", configured, pulses)
         status = Cat(self.halted, Const(0, 15))
         yield _Row((_ENDPOINT | _READ, _GET_STATUS, 0, STREAM_ENDPOINT), status, configured)
-        for request, pulse in ((_SET_FEATURE, self.halt), (_CLEAR_FEATURE, self.reopen)):
+        for request, pulse in ((_SET_FEATURE, self.halt), (_CLEAR_FEATURE, self.clear_halt)):
             yield _Row((_ENDPOINT, request, _HALT, STREAM_ENDPOINT), b"", configured, [pulse])
 
     def _streaming(self) -> Iterator[_Row]:
@@ -199,6 +207,9 @@ class Requests(wiring.Component):
             yield _Row((_CLASS, _SET_CUR, selector, STREAM_INTERFACE), pulses=pulses)
             for request, reply in replies.items():
                 yield _Row((_CLASS | _READ, request, selector, STREAM_INTERFACE), reply)
+        code = Mux(self.stream_error, Const(_DATA_DISCONTINUITY, 8), 0)
+        yield _Row((_CLASS | _READ, _GET_CUR, _STREAM_ERROR_CODE, STREAM_INTERFACE), code)
+        yield _Row((_CLASS | _READ, _GET_INFO, _STREAM_ERROR_CODE, STREAM_INTERFACE), _CAN_GET)
 
     def _control(self, m: Module, number: int, control: Control) -> list[_Row]:
         shape = Shape(8 * control.size, signed=control.least < 0)

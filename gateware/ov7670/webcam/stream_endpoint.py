@@ -17,30 +17,34 @@ class StreamEndpoint(wiring.Component):
 
     UVC has no request that stops a bulk stream, and hosts differ in what they send around a
     start. So whatever a host may mean as either empties the stream, and its next read starts it.
+    But some hosts answer a frame's error bit by clearing the halt, and read on. To empty the stream
+    then would cut the file that they are reading.
 
     Members
     -------
     i : In(stream of FileByte)
     running : Out(1)
         While it is low, ``i`` is thrown away. When it rises, ``i`` must begin with a whole file.
-    halt, reopen, commit : In(1)
-    halted : Out(1)
+    halt, clear_halt, reopen, commit : In(1)
+    halted, stream_error : Out(1)
         As `Requests` has them.
     """
 
     i: stream.Interface
     running: Signal
     halt: Signal
+    clear_halt: Signal
     reopen: Signal
     commit: Signal
     halted: Signal
+    stream_error: Signal
 
     def __init__(self) -> None:
         super().__init__(
             {
                 "i": In(stream.Signature(FileByte)),
-                **dict.fromkeys(("halt", "reopen", "commit"), In(1)),
-                **dict.fromkeys(("running", "halted"), Out(1)),
+                **dict.fromkeys(("halt", "clear_halt", "reopen", "commit"), In(1)),
+                **dict.fromkeys(("running", "halted", "stream_error"), Out(1)),
             }
         )
         self.interface = EndpointInterface()
@@ -78,6 +82,16 @@ class StreamEndpoint(wiring.Component):
             bus.handshakes_out.stall.eq(asked & self.halted),
         ]
 
+        last_was_broken = Signal()
+        with m.If(~self.running):
+            m.d.usb += last_was_broken.eq(0)
+        with m.Elif(self.i.valid & self.i.ready & self.i.p.last):
+            m.d.usb += last_was_broken.eq(self.i.p.broken)
+            m.d.usb += self.stream_error.eq(self.stream_error | self.i.p.broken)
+        with m.If(self.commit | self.reopen):
+            m.d.usb += self.stream_error.eq(0)
+        stop = self.halt | (self.clear_halt & ~last_was_broken)
+
         stopped_for = Signal(range(_LEAST_STOP_CYCLES + 1))
         with m.If(stopped_for != _LEAST_STOP_CYCLES):
             m.d.usb += stopped_for.eq(stopped_for + 1)
@@ -87,8 +101,8 @@ class StreamEndpoint(wiring.Component):
             m.d.usb += toggle.eq(~toggle)
         with m.If(self.halt):
             m.d.usb += self.halted.eq(1)
-        with m.If(self.reopen):
+        with m.If(self.clear_halt | self.reopen):
             m.d.usb += [self.halted.eq(0), toggle.eq(0)]
-        with m.If(self.halt | self.reopen | self.commit):
+        with m.If(stop | self.reopen | self.commit):
             m.d.usb += [self.running.eq(0), stopped_for.eq(0)]
         return m

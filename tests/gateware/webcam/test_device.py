@@ -1,9 +1,11 @@
 """The USB device and its controls, at the pins, with a plain source of bytes."""
 
 import random
+import struct
 from pathlib import Path
 
 import cocotb
+import numpy as np
 import pytest
 from amaranth import Module
 from amaranth.lib import wiring
@@ -11,11 +13,13 @@ from cocotb.simtime import get_sim_time
 from cocotb.triggers import Timer
 
 from ov7670 import Settings
+from ov7670.jpeg.steering import LEVELS
 from ov7670.settings.setup import Setup
 from ov7670.webcam.controls import ControlWriter
 from ov7670.webcam.descriptors import USBID, Description
 from ov7670.webcam.device import VideoDevice
 from ov7670_sim import bench_result, simulate
+from ov7670_sim.models.jpeg import encode
 from ov7670_sim.models.usb import (
     PID,
     USB_HDL,
@@ -29,7 +33,15 @@ from ov7670_sim.models.usb import (
     VideoDriver,
 )
 from ov7670_sim.models.usb.packets import to_wires
-from ov7670_sim.models.usb.video import GET_DEF, GET_MAX, GET_MIN, GET_RES
+from ov7670_sim.models.usb.video import (
+    DATA_DISCONTINUITY,
+    GET_DEF,
+    GET_INFO,
+    GET_MAX,
+    GET_MIN,
+    GET_RES,
+    NO_ERROR,
+)
 from tests.support.blocks import block_verilog
 
 check = cocotb.test(timeout_time=200, timeout_unit="ms")
@@ -77,8 +89,8 @@ def file(number, length):
     return bytes((number + n) % 256 for n in range(length + number))
 
 
-async def expect_files(camera, count, length=200):
-    for number in range(count):
+async def expect_files(camera, count, length=200, first=0):
+    for number in range(first, first + count):
         frame = await camera.frame()
         assert (frame.data, frame.good) == (file(number, length), number % 4 != 3)
 
@@ -111,6 +123,34 @@ async def ends_files_on_each_side_of_a_packet(dut):
     _, camera = await connect(dut, 58)
     await camera.start()
     await expect_files(camera, 8, 58)
+
+
+@check
+async def says_why_a_frame_had_the_error_bit(dut):
+    host, camera = await connect(dut)
+    assert await camera.stream_error(GET_INFO) == 1  # it can only be read
+    await refused(host, Request(0x21, 1, 0x600, 1, 1), b"\0")
+    await camera.start()
+    await expect_files(camera, 3)
+    assert await camera.stream_error() == NO_ERROR
+    for number in (3, 4):  # a host may ask late
+        await expect_files(camera, 1, first=number)
+        assert await camera.stream_error() == DATA_DISCONTINUITY
+    await camera.start()
+    assert await camera.stream_error() == NO_ERROR
+
+
+@check
+async def goes_on_if_the_host_answers_an_error_by_clearing_the_halt(dut):
+    host, camera = await connect(dut)
+    await camera.start()
+    await expect_files(camera, 4)
+    assert await camera.poll() is None  # the next file has begun
+    await host.control(Request(2, 1, 0, 0x81))
+    await expect_files(camera, 1, first=4)
+    await camera.stop()  # after a good frame, the same request stops it
+    await Timer(1, "us")
+    assert not dut.enable.value
 
 
 @check
@@ -287,6 +327,14 @@ async def sets_the_sensors_registers(dut):
     assert await written() == expected
     dut.deaf.value = 0
     assert (await written())[1:3] == [200, 0xE7]
+
+
+@pytest.mark.parametrize(("width", "height"), [(120, 100), (2, 480), (640, 2)])
+def test_the_hosts_buffer_holds_the_largest_file(width, height):
+    harshest = np.random.default_rng(0).choice([0, 0xFF, 0xFF00, 0xFFFF], (height, width))
+    offer = Description(width=width, height=height, fps=30).offer()
+    (max_video_frame_size,) = struct.unpack_from("<I", offer, 18)
+    assert len(encode(harshest, LEVELS[0])) <= max_video_frame_size
 
 
 @pytest.mark.filterwarnings("error::DeprecationWarning")

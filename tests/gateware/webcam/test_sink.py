@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from amaranth import Module
 from amaranth.lib import wiring
+from cocotb.simtime import get_sim_time
 from cocotb.triggers import Timer
 
 from ov7670 import RGB, PixelStream, Settings, Status, pipe
@@ -13,9 +14,10 @@ from ov7670_sim import bench_result
 from ov7670_sim.bench import Bench, run_bench
 from ov7670_sim.models.sensor import FAULTS
 from ov7670_sim.models.usb import VideoDriver
+from ov7670_sim.models.usb.video import DATA_DISCONTINUITY
 from tests.support.reference import noise, on_screen
 
-from .pictures import psnr, sensors_picture, smooth_scene
+from .pictures import decoded, psnr, sensors_picture, smooth_scene
 
 pytestmark = pytest.mark.slow
 
@@ -65,7 +67,13 @@ async def lagging_host(dut):
     bench.usb.bytes_per_second = 1e6
     while sum(frame.good for frame in frames[2:]) < 2:
         frames.append(await camera.frame())
-    bench_result((frames, screens[settled:], bench.counters))
+    # A pause in mid-file: the rest of that file and the next are too much for the buffer.
+    pause = get_sim_time("ms") + 12
+    while get_sim_time("ms") < pause:
+        assert await camera.poll() is None
+    await Timer(55, "ms")
+    frames += [await camera.frame() for _ in range(3)]
+    bench_result((frames, screens[settled:], bench.counters, await camera.stream_error()))
 
 
 @cocotb.test(timeout_time=1, timeout_unit="sec")
@@ -80,8 +88,8 @@ async def no_sensor(dut):
     bench_result((camera.size, await camera.get("brightness")))
 
 
-def test_a_lagging_host_loses_whole_frames_and_the_monitor_nothing():
-    [(frames, screens, counters)] = run_bench(
+def test_a_lagging_host_gets_files_that_decode_and_the_monitor_loses_nothing():
+    [(frames, screens, counters, error_code)] = run_bench(
         design(), test_module=__name__, testcase="lagging_host"
     )
     picture = 255 - sensors_picture(design(), busy_scene())
@@ -89,6 +97,9 @@ def test_a_lagging_host_loses_whole_frames_and_the_monitor_nothing():
     first, *others = (psnr(frame.data, picture) for frame in good)
     assert first > 20 and min(others) > 30  # the quality starts low
     assert max(np.diff([frame.time for frame in good])) > 2.5 / 30
+    assert [frame.good for frame in frames[-3:]] == [True, False, True]
+    assert error_code == DATA_DISCONTINUITY
+    assert all(decoded(frame.data).shape == picture.shape for frame in frames)
     assert len(screens) > 6 and not counters
     assert all((screen == on_screen(design(), picture)).all() for screen in screens)
 

@@ -9,8 +9,9 @@ from .host import CLEAR_FEATURE, ENDPOINT, INTERFACE, Request, USBHost, split_de
 from .packets import USBViolation
 
 SET_CUR, GET_CUR, GET_MIN, GET_MAX, GET_RES, GET_LEN, GET_INFO, GET_DEF = 1, *range(0x81, 0x88)
-PROBE, COMMIT = 1, 2
+PROBE, COMMIT, STREAM_ERROR_CODE = 1, 2, 6
 FRAME_ID, END_OF_FRAME, ERROR = 0x01, 0x02, 0x40
+NO_ERROR, DATA_DISCONTINUITY = 0, 3
 
 _VIDEO_CONTROL, _VIDEO_STREAMING = b"\x0e\x01", b"\x0e\x02"
 _CLASS_INTERFACE = 0x24
@@ -68,6 +69,12 @@ class VideoDriver:
     async def set(self, control: str, value: int) -> None:
         entity, selector, form = _CONTROLS[control]
         await self._write(selector, self._entities[entity], struct.pack(form, value))
+
+    async def stream_error(self, request: int = GET_CUR) -> int:
+        """Why a frame had the error bit, as a code of section 4.3.1.7. With no error it is 0."""
+        asked = Request(0xA1, request, STREAM_ERROR_CODE << 8, self._interface, 1)
+        (code,) = await self.host.control(asked)
+        return code
 
     async def start(self) -> None:
         """Agree on the first format and size, which starts the stream."""
