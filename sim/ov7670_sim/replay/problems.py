@@ -91,6 +91,12 @@ def _spikes(timing: Timing) -> Iterator[str]:
             f"VSYNC has {_counted(len(lasted), 'spike')} at the edges of HREF: that is crosstalk."
             f" {harm} Part the two wires, and run a ground between them."
         )
+    if timing.href_noise:
+        yield (
+            f"HREF has {_counted(timing.href_noise, 'pulse')} far shorter than a line: that is"
+            " noise. This gateware would take each for a line, so the picture is made without"
+            f" them. Check the HREF wire, and {_WIRING}."
+        )
     elsewhere = timing.vsyncs.spikes - np.count_nonzero(lasted == 1)
     for pin, spikes in (("HREF", timing.lines.spikes), ("VSYNC", int(elsewhere))):
         if spikes > 0:

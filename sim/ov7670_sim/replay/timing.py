@@ -20,6 +20,8 @@ _FASTEST_CREDIBLE_PCLK = 200e6
 _NEAR_WIDTH = 0.03  # A wrong window leaves lines this close to a named size's.
 _EDGES_PUT_BACK = 4  # after each change of HREF or VSYNC: enough to be taken for no spike
 _LONGEST_CROSSTALK = 3.5  # cycles of PCLK; and how near to an edge of HREF it begins
+_SHORTEST_SCALED_LINE, _LONGEST_LINE = 80, 1568  # bytes: of 40x30, and VGA's with its blanking
+_NOISE_SHARE = 0.25  # of a line, below which a pulse of HREF is none
 FEW_CLOCKS = 8  # by which a ringing PCLK makes lines differ
 
 
@@ -60,6 +62,8 @@ class Timing:
     #: For each spike on VSYNC at an edge of HREF, how many edges of PCLK it lasted. Those that
     #: lasted more than one, which would start a frame, are left out of `words`.
     crosstalk: Indices
+    #: Pulses of HREF that were far too short to be lines. They are left out of `words`.
+    href_noise: int = 0
 
     @property
     def lines_jitter(self) -> bool:
@@ -123,6 +127,10 @@ def measure(trace: Trace, *, sample_rate: float | None = None) -> Timing:
         return elapsed.astype(np.intp)
 
     lines, vsyncs = _whole_lines(words & HREF != 0), _pulses(words & VSYNC != 0)
+    is_noise = _is_noise(lines.stops - lines.starts)
+    for start, stop in zip(lines.starts[is_noise], lines.stops[is_noise], strict=True):
+        words[start:stop] &= VSYNC | DATA
+    lines = lines._replace(starts=lines.starts[~is_noise], stops=lines.stops[~is_noise])
     frame_of_line = np.searchsorted(vsyncs.stops, lines.starts, "right")
     same_frame = np.diff(frame_of_line) == 0
     opens_frame = (np.diff(frame_of_line, prepend=0) > 0).nonzero()
@@ -150,6 +158,7 @@ def measure(trace: Trace, *, sample_rate: float | None = None) -> Timing:
         uneven_cycles=int(uneven.sum()),
         changes_on_rise=float(changes_on_rise),
         crosstalk=crosstalk,
+        href_noise=int(is_noise.sum()),
     )
 
 
@@ -186,6 +195,18 @@ def _whole_lines(href: NDArray[np.bool_]) -> Pulses:
     is_whole = len(starts) > 1 and lengths[0] == lengths[1:].max()
     cut = int(len(starts) > 0 and not is_whole and href[: starts[0] + 1].all())
     return Pulses(starts[cut:], stops[cut:], spikes)
+
+
+def _is_noise(lengths: Indices) -> NDArray[np.bool_]:
+    """Noise may outnumber the lines, so a line is the longest pulse that recurs, or else the one
+    that holds the median byte.
+    """
+    credible = np.sort(lengths[lengths <= _LONGEST_LINE])
+    if not len(credible):
+        return np.zeros(len(lengths), bool)
+    median = credible[np.searchsorted(np.cumsum(credible), credible.sum() / 2)]
+    line = credible[1:][np.diff(credible) <= FEW_CLOCKS].max(initial=median)
+    return np.asarray(lengths < min(_NOISE_SHARE * line, _SHORTEST_SCALED_LINE))
 
 
 def _pulses(high: NDArray[np.bool_]) -> Pulses:

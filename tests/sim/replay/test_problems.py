@@ -96,6 +96,20 @@ def test_data_that_is_still_moving_just_after_pclk_falls_is_not_taken(tmp_path):
     assert timing.words.tolist() == WORDS.tolist() and not problems
 
 
+@pytest.mark.parametrize(
+    ("lines", "pulses"), [(1, [5] * 6), (2, [2, 3, 9] * 30), (4, [30, 2] * 5), (3, [4] * 900)]
+)
+@pytest.mark.parametrize("place", [0, 1, 4], ids=["before", "among", "after"])
+def test_noise_on_href_does_not_outvote_the_lines(tmp_path, lines, pulses, place):
+    rows = [HREF | row.astype(int) for row in noise(1, (lines, 160))]
+    rows[place:place] = [np.full(length, HREF) for length in pulses]
+    words = np.concatenate([np.concatenate([np.zeros(6, int), row]) for row in rows] + [[0] * 6])
+    timing, problems = judged(tmp_path, samples(words))
+    assert timing.line_bytes.tolist() == [160] * lines
+    assert np.count_nonzero(timing.words & HREF) == 160 * lines
+    assert problems[0].startswith(f"HREF has {len(pulses)} pulses far shorter than a line")
+
+
 def test_a_recording_may_start_and_end_anywhere(tmp_path):
     random = np.random.default_rng(1)
     for start in [0, 4 * 40, 4 * (HEAD - 51), *random.integers(4 * FRAME, size=6)]:
