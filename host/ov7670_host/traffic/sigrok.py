@@ -50,7 +50,7 @@ def read_annotations(lines: Sequence[str]) -> Traffic | None:
             current.device = int(match["value"], 16)
             current.is_read = match["direction"].lower() == "read"
         elif mark == "data":
-            current.add(int(match["value"], 16))
+            current.data.append(int(match["value"], 16))
         elif mark.endswith("ack"):
             current.answer(mark == "ack")
         elif mark == "stop":

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from ov7670.sensor.register_file import is_reset
-from ov7670.sensor.registers import PID, lookup
+from ov7670.sensor.registers import MIDH, MIDL, PID, VER, lookup
 from sccb_master import Delay, Write
 
 from ..tables import Doubt, Entry, Remark, Table, TableError
@@ -16,6 +16,14 @@ _FLOATING = (0x00, 0xFF)  # what a read gives when nothing drives the wire
 _REPEATED_START = (
     "a repeated START, which the OV7670 does not understand; send a STOP and then a START"
 )
+_ACKNOWLEDGED_READ = (
+    "the master acknowledged the byte that it read, so the sensor may hold SIO_D low and miss the "
+    "STOP; end a read with a NACK"
+)
+#: What an OV7670's ID registers may hold. Datasheet 1.01 gives 0x70 for VER.
+_IDENTITY = {register.address: [register.default] for register in (PID, MIDH, MIDL)} | {
+    VER.address: [VER.default, 0x70]
+}
 _NO_ANSWER = "check XCLK, RESET#, PWDN and the pull-ups"
 
 
@@ -108,15 +116,19 @@ def _read(table: Table, transfer: Transfer, pointer: int | None) -> None:
         return
     values = ", ".join(f"0x{value:02X}" for value in transfer.data[:8]) or "nothing"
     table.notes.append(Remark(line, f"read {values} from {source}"))
+    if transfer.data and len(transfer.data) in transfer.answered:
+        table.warnings.append(Remark(line, _ACKNOWLEDGED_READ))
 
 
 def _other_sensor(transfers: Sequence[Transfer]) -> Iterator[Remark]:
-    """The OV7725 answers to the same ID."""
+    """The OV7725 and others answer to the same ID."""
     for choice, read in pairwise(transfers):
         is_sound = not (choice.unanswered or read.damage or read.repeated_start)
-        if is_sound and not choice.is_read and choice.data == [PID.address] and read.is_read:
-            for product in set(read.data[:1]) - {PID.default, *_FLOATING}:
-                yield Remark(read.line, f"PID reads 0x{product:02X}, but an OV7670's is 0x76")
+        is_register_read = not choice.is_read and len(choice.data) == 1 and read.is_read
+        if is_sound and is_register_read and (ours := _IDENTITY.get(choice.data[0])):
+            for value in set(read.data[:1]) - {*ours, *_FLOATING}:
+                found = f"{lookup(choice.data[0]).name} reads 0x{value:02X}"
+                yield Remark(read.line, f"{found}, but an OV7670's is 0x{ours[0]:02X}")
 
 
 def _wait(table: Table, reset: Transfer, following: Transfer) -> Delay:

@@ -19,6 +19,8 @@ class Transfer:
     data: list[int] = field(default_factory=list)
     #: The bytes that got no acknowledge: 0 is the device's ID, and 1 the first of `data`.
     unanswered: list[int] = field(default_factory=list)
+    #: Those that were seen to get one. A log may show neither.
+    answered: list[int] = field(default_factory=list)
     repeated_start: bool = False
     #: Why its bytes cannot be trusted.
     damage: str = ""
@@ -29,8 +31,7 @@ class Transfer:
 
     def answer(self, answered: bool) -> None:
         """For the last byte."""
-        if not answered:
-            self.unanswered.append(len(self.data))
+        (self.answered if answered else self.unanswered).append(len(self.data))
 
 
 @dataclass(kw_only=True)

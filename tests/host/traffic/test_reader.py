@@ -108,6 +108,19 @@ def test_the_writes_count_and_the_read_is_listed(capsys, tmp_path, form):
     assert messages(answer, "warnings") == []
 
 
+@pytest.mark.parametrize("version", [0x70, 0x73])
+def test_each_datasheets_version_is_an_ov7670s(tmp_path, version):
+    assert explained(tmp_path, data_table([*read(0x0B, version), *SETUP]))["width"] == 640
+
+
+@each(FORMS)
+def test_a_read_that_the_master_acknowledges_is_a_warning(tmp_path, form):
+    answer = explained(tmp_path, form(tmp_path, [Sent((0x42, 0x1C)), Sent((0x43, 0x7F)), *SETUP]))
+    [warning] = messages(answer, "warnings")
+    assert "the master acknowledged the byte that it read" in warning
+    assert answer["width"] == 640
+
+
 @each(FORMS)
 def test_a_write_without_an_acknowledge_is_in_doubt_until_it_is_repeated(tmp_path, form):
     lost = write(0x12, 0x14, unanswered=(2,))
@@ -225,6 +238,8 @@ def test_an_undriven_wire_of_a_simulation_is_pulled_up(tmp_path):
         (data_table([Sent((0x60, 0xFF, 0x01))]), "only some to 0x30"),
         (data_table([Sent((0x42,), unanswered=(0,))]), "no write to the sensor was recorded"),
         (data_table([*read(0x0A, 0x77), *write(0x12, 0x80), *SETUP]), "PID reads 0x77"),
+        (data_table([*read(0x0B, 0x21), *write(0x12, 0x80), *SETUP]), "VER reads 0x21"),
+        (data_table([*SETUP, *read(0x1D, 0xA3)]), "MIDL reads 0xA3, but an OV7670's is 0xA2"),
         (data_table([*SETUP, Sent((0x42, 0x17, 0x13, 0x01))]), "3 bytes in one write"),
         (data_table(SETUP).rsplit("\n", 3)[0], "the log ends within it"),
         (data_table([sent._replace(unanswered=(0, 1, 2)) for sent in SETUP]), "may have been lost"),
