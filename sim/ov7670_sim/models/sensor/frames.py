@@ -54,6 +54,7 @@ class FrameWaveform:
 
     Each is asked for as the last cycle of the one before begins, which `now` gives the time of.
     `phase` is how many internal clocks of the first PCLK cycle belong to the frame before.
+    With `live` registers, the frame follows their count of dummy rows while it is being sent.
     """
 
     def __init__(
@@ -65,11 +66,14 @@ class FrameWaveform:
         faults: Sequence[Fault],
         now: Callable[[], int],
         phase: int = 0,
+        live: RegisterFile | None = None,
     ) -> None:
         self._frame, self._scan, self._lines = frame, scan, lines
         self._faults, self._now, self._phase = faults, now, phase
         self._row = scan.row_clocks // scan.clocks_per_pclk
         self._position = 0  # In PCLK cycles.
+        self._live, self._dummy_rows = live, scan.dummy_rows
+        self._longest_span = self._row * (_LONGEST_SPAN_ROWS if live is None else 1)
 
         registers = frame.registers
         self._gated, self._hsync = registers[Field.GATE_PCLK], registers[Field.HSYNC]
@@ -86,10 +90,14 @@ class FrameWaveform:
         frame.start_ps = self._now()
         yield from self._blank_until(self._cycle(scan.vsync_clocks), VSYNC)
 
-        end = self._cycle(scan.frame_clocks)
+        end, dropped = self._cycle(scan.frame_clocks), False
+        lines_move = self._live is not None and not frame.registers[Field.DUMMY_ROWS_LAST]
         for line, start, stop, data in self._slots():
             stop -= self._lead
-            yield from self._blank_until(start - self._lead)
+            yield from self._blank_until(start - self._lead, moves=lines_move)
+            if lines_move and self._position > start - self._lead:
+                dropped |= len(data) > 0
+                continue
             # A line too long for its slot (PCLK is divided too far) is cut.
             cycles, cut_off = self._with_faults(line, data[: max(0, stop - start - 2)])
             pictured = line if 0 <= line < scan.y.size else None
@@ -100,12 +108,12 @@ class FrameWaveform:
             if line == 0 and len(cycles) > 1:
                 yield self._send(cycles[:1], line=pictured)
                 frame.first_pixel_ps, cycles = self._now(), cycles[1:]
-            blank = min(stop - self._position - len(cycles), _LONGEST_SPAN_ROWS * self._row)
+            blank = min(stop - self._position - len(cycles), self._longest_span)
             yield self._send(cycles, 0 if cut_off else max(0, blank), pictured)
             if cut_off:
                 return
-            frame.complete |= line == scan.y.size - 1 >= 0
-        yield from self._blank_until(end)
+            frame.complete |= line == scan.y.size - 1 >= 0 and not dropped
+        yield from self._blank_until(end, moves=True)
 
     def _code(self, *, line_end: bool) -> Cycles:
         reverse_bits = bool(self._frame.registers[Field.REVERSE_BITS])
@@ -158,19 +166,24 @@ class FrameWaveform:
             cycles = np.append(cycles, steady(0, 1))
         return cycles, cut_off
 
-    def _blank_until(self, cycle: int, word: int = 0) -> Iterator[Span]:
-        while self._position < cycle:
-            length = min(cycle - self._position, _LONGEST_SPAN_ROWS * self._row)
-            yield self._send(steady(word, 1), length - 1)
+    def _blank_until(self, cycle: int, word: int = 0, *, moves: bool = False) -> Iterator[Span]:
+        """`moves` says that `cycle` comes after the dummy rows, and so depends on their count."""
+        while True:
+            if moves and self._live is not None:
+                self._position -= (self._live.dummy_rows - self._dummy_rows) * self._row
+                self._dummy_rows = self._live.dummy_rows
+            if self._position >= cycle:
+                return
+            yield self._send(steady(word, 1), min(cycle - self._position, self._longest_span) - 1)
 
     def _send(self, cycles: Cycles, hold: int = 0, line: int | None = None) -> Span:
         """Apply COM10's options and the wiring's faults."""
         first = self._position
         self._position += len(cycles) + hold
         if self._gated:
-            # As recorded, PCLK idles high and restarts a cycle late: the first byte has no edge.
-            clocked = cycles & HREF != 0
-            clocked[0] &= line == 0 and self._frame.first_pixel_ps is not None
+            clocked = cycles & HREF != 0  # As recorded, PCLK idles high.
+            if self._scan.gating_loses_byte:  # A span begins a line, but line 0 comes in two.
+                clocked[0] &= line == 0 and self._frame.first_pixel_ps is not None
             cycles = np.where(clocked, cycles, replace_bits(cycles, PCLK_BITS, PCLK_STAYS_HIGH))
         if self._hsync:
             cycles, hold = np.pad(cycles, (0, hold), "edge"), 0

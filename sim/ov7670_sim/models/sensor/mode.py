@@ -87,7 +87,8 @@ class Scan:
         self.bytes_per_pixel = 1 if self.format == "bayer" else 2
         self.window = window = registers.window
         dummy_pixels = registers[Field.DUMMY_PIXELS_HIGH] << 8 | registers["EXHCL"]
-        dummy_rows = registers["DM_LNH"] << 8 | registers["DM_LNL"]
+        self.dummy_rows = dummy_rows = registers.dummy_rows
+        self.gating_loses_byte = options.gated_pclk_loses_byte
         vsync_rows = _VSYNC_ROWS + (registers["ADVFH"] << 8 | registers["ADVFL"])
 
         columns = (window.hstop - window.hstart) % ARRAY_COLUMNS

@@ -251,6 +251,7 @@ class SensorModel:
                 faults=self._faults,
                 now=lambda: now_ps() + self.options.pclk_delay_ps + self.options.data_delay_ps,
                 phase=phase,
+                live=self.registers if options.dummy_rows_at_once else None,
             )
             for count, span in enumerate(waveform):
                 if count == 1:  # VSYNC has just risen.

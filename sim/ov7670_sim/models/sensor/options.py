@@ -22,6 +22,11 @@ class SensorOptions:
     dummy_pixels_in_window: bool = False
     #: DM_LNL and DM_LNH take effect one frame later than the other registers.
     dummy_rows_late: bool = False
+    #: Each of the two takes effect within a row: the rest of the frame moves to where the new count
+    #: puts it. A higher count makes a pause, and a lower one drops the lines that it makes overdue.
+    dummy_rows_at_once: bool = False
+    #: A gated PCLK restarts a cycle late, as in one recording, so a line's first byte has no edge.
+    gated_pclk_loses_byte: bool = True
     #: HSYNC keeps Figure 6's distance from any window, and not only from that after a reset.
     hsync_follows_window: bool = True
     #: Rows that night mode would like to add, if COM11 allows them.
@@ -39,6 +44,8 @@ class SensorOptions:
                 raise ValueError(f"{name} must not be negative, not {value}")
         if (delay := self.pclk_delay_ps + self.data_delay_ps) > _LONGEST_DELAY_PS:
             raise ValueError(f"the delays must total at most {_LONGEST_DELAY_PS} ps, not {delay}")
+        if self.dummy_rows_late and self.dummy_rows_at_once:
+            raise ValueError("dummy_rows_late and dummy_rows_at_once must not both be set")
         if self.grb_order not in _GRB_ORDERS:
             raise ValueError(
                 f"grb_order must be one of {', '.join(_GRB_ORDERS)}, not {self.grb_order!r}"

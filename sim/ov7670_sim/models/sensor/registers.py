@@ -172,6 +172,10 @@ class RegisterFile(Mapping[int, int]):
         return _PRESETS.get(self[Field.SIZE_PRESET])
 
     @property
+    def dummy_rows(self) -> int:
+        return self["DM_LNH"] << 8 | self["DM_LNL"]
+
+    @property
     def window(self) -> Window:
         return Window(
             self["HSTART"] * 8 + self[Field.HSTART_LOW],

@@ -7,7 +7,7 @@ from cocotb.triggers import RisingEdge, Timer
 from vcd.reader import TokenKind, tokenize
 
 from ov7670_sim.models.sccb import TimingViolation
-from ov7670_sim.models.sensor import render
+from ov7670_sim.models.sensor import SensorOptions, render
 from ov7670_sim.runner import bench_arguments, bench_result
 from tests.sim.models.sensor.test_ports import (
     HREF,
@@ -61,6 +61,14 @@ async def dummy_rows_wait_for_a_new_frame(dut, late):
     assert rows == [510, 510 if late else 520, 520]
 
 
+@cocotb.test()
+async def dummy_rows_can_take_effect_at_once(dut):
+    sensor = await power_up(dut, QQVGA | FAST, dummy_rows_at_once=True)
+    await sensor.next_frame()
+    cocotb.start_soon(Master(dut).write(0x92, 10))
+    assert [await frame_xclks(dut) * 8 / ROW for _ in range(2)] == [520, 520]
+
+
 @cocotb.test(expect_error=TimingViolation)
 async def a_zoom_without_its_delay_fails_the_test(dut):
     sensor = await power_up(dut, QQVGA | FAST | {"COM3": 0x0C})
@@ -99,6 +107,10 @@ async def com10_shapes_the_pins(dut):
     gated = await pins(0x20)
     assert (gated[-4 * 1279 :] & 0xFF).tolist() == [b for x in lines_of(plain) for b in x[1:]]
     assert len(gated) <= 4 * 1279 + 1
+    sensor.options = SensorOptions(gated_pclk_loses_byte=False)
+    gated = await pins(0x20)
+    assert (gated[-4 * 1280 :] & 0xFF).tolist() == [b for x in lines_of(plain) for b in x]
+    assert len(gated) <= 4 * 1280 + 1
     href_rise = pulses(plain, HREF)[0][0]
     assert [href_rise - 2 * 125, href_rise - 2 * 45] in pulses(await pins(0x41), HREF)
 
