@@ -15,15 +15,18 @@ from .packer import Kind, Token
 LINE_GAP, VSYNC_LENGTH = 8, 64
 _NO_COLOUR = 0x80
 
-# No edge follows a line's last byte, so what ended is told with the first pixel of the next line.
-_Word = data.StructLayout({"bytes": 16, "new_line": 1, "new_frame": 1, "odd": 1, "overflow": 1})
+# No edge follows a line's last byte, so what ended is told with the first byte of the next line.
+_Word = data.StructLayout(
+    {"bytes": 16, "new_line": 1, "new_frame": 1, "odd": 1, "overflow": 1, "byte_lost": 1}
+)
 
 
 class GatedReceiver(wiring.Component):
     """Does the work of `BytePacker` and the FIFO for a PCLK, ``cam``, that runs only within lines.
 
-    Such a clock never sees VSYNC high or HREF low, so ``sync`` watches them. On real sensors it
+    Such a clock never sees VSYNC high or HREF low, so ``sync`` watches them. On some sensors it
     also starts a cycle late: the first byte of every line is lost, and black takes its place.
+    The lines before show whether it does. The first line ever is taken to have lost its byte.
 
     Members
     -------
@@ -83,9 +86,27 @@ class GatedReceiver(wiring.Component):
             m.d.cam += seen.eq(asked)
         return (asked != seen) & self.href
 
+    def _loses_byte(self, m: Module, new_line: Value) -> Value:
+        """Valid at a line's first edge: whether most of the last few lines lacked a byte.
+
+        Every line has an even number of bytes, so an odd number of edges is a vote for a loss. A
+        saturating counter takes the votes, and its top bit is the verdict. It starts so that the
+        first line decides alone; once it is at a limit, three faulty lines do not change it.
+        """
+        odd_edges = Signal(init=1)  # The first vote, which comes before any line, tips the scale.
+        votes = Signal(3, init=0b011)
+        updated = Signal.like(votes)
+        m.d.comb += updated.eq(Mux(odd_edges, votes + ~votes.all(), votes - votes.any()))
+        with m.If(new_line):
+            m.d.cam += [odd_edges.eq(1), votes.eq(updated)]
+        with m.Elif(self.href):
+            m.d.cam += odd_edges.eq(~odd_edges)
+        return updated[-1]
+
     def _pack(self, m: Module, fifo: CaptureFIFO) -> None:
         new_frame = self._has_lasted(m, self.vsync, VSYNC_LENGTH, "vsync")
         new_line = self._has_lasted(m, ~self.href, LINE_GAP, "gap") | new_frame
+        byte_lost = self._loses_byte(m, new_line)
 
         earlier, half_pixel, dropping = Signal(8), Signal(), Signal()
         # The FIFO reports its room only once PCLK has run; until then it is empty.
@@ -95,7 +116,7 @@ class GatedReceiver(wiring.Component):
         pixel: Value = self.href
         if self.settings.format.bytes_per_pixel == 2:
             pixel = half_pixel
-            m.d.cam += half_pixel.eq(~new_line & ~half_pixel & self.href)
+            m.d.cam += half_pixel.eq(Mux(new_line, ~byte_lost, ~half_pixel & self.href))
 
         word = fifo.w_data
         m.d.comb += [
@@ -104,6 +125,7 @@ class GatedReceiver(wiring.Component):
             word.new_frame.eq(new_frame),
             word.odd.eq(half_pixel),
             word.overflow.eq(dropping),
+            word.byte_lost.eq(byte_lost),
         ]
         with m.If(new_frame | (new_line | pixel) & ~dropping):
             m.d.comb += fifo.w_en.eq(room)
@@ -125,12 +147,14 @@ class GatedReceiver(wiring.Component):
             if not single_bytes:
                 with m.If(word.new_line):
                     m.d.comb += token.bytes.eq(self._first_pixel(word.bytes[:8]))
+                    with m.If(~word.byte_lost):  # The next word has the whole pixel.
+                        m.d.comb += token.kind.eq(Kind.NOTHING)
         with m.Elif((step == 0) & ~word.overflow):
             m.d.comb += [token.kind.eq(Kind.LINE_END), token.odd.eq(word.odd)]
         with m.Elif((step == 1) & word.new_frame):
             m.d.comb += [token.kind.eq(Kind.FRAME_START), token.overflow.eq(word.overflow)]
         if single_bytes:
-            with m.Elif(step == 2):
+            with m.Elif((step == 2) & word.byte_lost):
                 m.d.comb += [token.kind.eq(Kind.PIXEL), token.bytes.eq(0)]
 
     def _first_pixel(self, second_byte: Value) -> Value | int:

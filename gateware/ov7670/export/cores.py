@@ -33,7 +33,8 @@ from .module import (
 
 _FREE_PCLK = "pclk must run free, and is unrelated to clk."
 _GATED_PCLK = """pclk must be gated (COM10[5]), and is unrelated to clk.
-Such a clock misses the first byte of every line, so the first pixel is lost."""
+If it misses the first byte of every line, the first pixel is lost. The core learns
+whether it does from the lines before, and takes it to do so in the first line ever."""
 _LAYOUTS = {
     Format.RGB565: "red in [15:11], green in [10:5], blue in [4:0]",
     Format.RGB555: "red in [14:10], green in [9:5], blue in [4:0]",

@@ -1,4 +1,4 @@
-"""The exported capture core for a PCLK that runs only within lines, and starts a cycle late."""
+"""The exported capture core for a PCLK that runs only within lines, and may start a cycle late."""
 
 import numpy as np
 import pytest
@@ -30,9 +30,9 @@ def videos(count, **options):
     return frames
 
 
-def gated(words):
+def gated(words, *, late=True):
     words = np.array(words)
-    return np.where(words & np.roll(words, 1) & HREF, words, words | NO_EDGE).tolist()
+    return np.where(words & np.roll(words, int(late)) & HREF, words, words | NO_EDGE).tolist()
 
 
 def without_first(pixels, width=WIDTH):
@@ -64,6 +64,56 @@ def test_the_sensor_models_gated_yuv_loses_one_luma_and_no_chroma():
     expected[:, 0] = 0
     [stream] = capture("verilator", run)
     assert stream.frames == [expected.view("<u2").ravel().tolist()]
+
+
+@pytest.mark.parametrize(("core", "bytes_per_pixel"), [("gated", 2), ("gated_bayer", 1)])
+def test_a_pclk_that_starts_in_time_loses_nothing(core, bytes_per_pixel):
+    before, *frames = videos(3, bytes_per_pixel=bytes_per_pixel)
+    words = gated(
+        before.lines[-1] + joined(frames), late=False
+    )  # It starts in a frame's last line.
+    runs = [Run(core=core, words=words, clk_mhz=clk) for clk in (24.1 / bytes_per_pixel, 100)]
+    for stream in capture("verilator", *runs):
+        assert stream.frames == [frame.pixels for frame in frames]
+        assert not stream.events
+
+
+def test_the_sensor_model_that_loses_no_byte_is_right_after_the_first_line_ever():
+    run = model_run("gated_yuyv", frames=2)
+    run.registers[COM10], run.options = GATE_PCLK, {"gated_pclk_loses_byte": False}
+    first, second = (render(run.registers, each).view("<u2").ravel() for each in run.pictures)
+    [stream] = capture("verilator", run)
+    assert stream.frames[0][WIDTH:] == first[WIDTH:].tolist()
+    assert stream.frames[1:] == [second.tolist()]
+    assert stream.events == {"odd_lines": 1}
+
+
+def test_it_follows_a_change_of_sensor_within_four_lines():
+    frames = videos(4)
+    words = [word for n, each in enumerate(frames) for word in gated(each.words, late=n % 2 == 0)]
+    [stream] = capture("verilator", Run(core="gated", words=words))
+    for n, (frame, pixels) in enumerate(zip(frames, stream.frames, strict=True)):
+        expected = frame.pixels if n % 2 else without_first(frame.pixels)
+        assert pixels[4 * WIDTH :] == expected[4 * WIDTH :]
+
+
+@pytest.mark.parametrize("late", [False, True])
+def test_three_faulty_lines_in_a_row_do_not_mislead_it(late):
+    before, frame = videos(2)
+    for line in frame.lines[2:5]:
+        line.insert(frame.line_bytes, HREF | 0x55)
+    words = gated(joined([before, frame]), late=late)
+    [stream] = capture("verilator", Run(core="gated", words=words))
+    assert stream.frames[1] == (without_first(frame.pixels) if late else frame.pixels)
+
+
+def test_an_edge_after_the_fall_of_href_is_no_byte():
+    frames = videos(2)
+    words = np.array(gated(joined(frames)))
+    words[np.flatnonzero(np.diff(words & HREF) < 0) + 1] &= ~NO_EDGE
+    [stream] = capture("verilator", Run(core="gated", words=words.tolist()))
+    assert stream.frames == [without_first(frame.pixels) for frame in frames]
+    assert not stream.events
 
 
 def test_faults_stay_within_their_line():
