@@ -12,7 +12,9 @@ SLACK = 3
 _WIDEST_WINDOW = 56  # lines; a wider one would only add latency
 _WIDEST_BAND = 24  # which the sensor crosses in about a second
 _NARROWEST_BAND = 4  # a stretched frame lands within two lines of its aim
-_FRAMES_TO_TURN = 4  # a sensor may take up its new rows a frame late, and this doubles that
+# A frame to notice, and one more each if the write misses VSYNC, if the sensor takes it up a frame
+# late, and if the dummy rows follow the picture.
+_FRAMES_TO_TURN = 4
 
 
 def row_pitch(setup: Setup) -> float:

@@ -4,12 +4,13 @@ from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import cdc, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..counters import wrapping_counter
+from ..counters import has_reached, wrapping_counter
 from ..interfaces.lock_plan import LockPlan
 from ..interfaces.register_port import RegisterInterface, RegisterPort
 from ..modeline import VERTICAL
 from ..sensor import registers as reg
 from ..sensor.frame_rate import FRAME_ROWS
+from ..sensor.modes import ARRAY_HEIGHT
 
 FRAMES_TO_LOCK = 10  # it takes about five
 
@@ -20,6 +21,9 @@ class FrameLock(wiring.Component):
     Each frame is measured. One that starts outside the window gets the next as many more rows as
     will put it inside. There, the sensor drifts to and fro across the plan's band. A frame of
     another length than the plan's is left to run free. The display is never disturbed.
+
+    The sensor may take up a count at once, with its next frame, or a frame later. While locked,
+    a count is written only between pictures, so that none of these can move a picture's rows.
 
     ``sync`` is the pixel clock, or runs `ratio` times as fast as the pixel clock `line_domain`.
 
@@ -73,10 +77,15 @@ class FrameLock(wiring.Component):
             m.d.sync += rows.eq(following)
             with m.If(following[-1]):
                 m.d.sync += [overdue.eq(1), self.locked.eq(0)]
-        on_time = ~overdue & rows.matches(*(more + FRAME_ROWS + each for each in plan.dummy_rows))
+        # A count that is taken up at once moves the end of this frame and the start of the next
+        # picture, so a turn can make one period a row longer or shorter than either of the plan's.
+        periods = range(FRAME_ROWS + fewer - 1, FRAME_ROWS + more + 2)
+        on_time = ~overdue & rows.matches(*(more + period for period in periods))
+        stretching = Signal()
         with m.If(self.started):
             m.d.sync += [column.eq(self.row_cycles // 2), rows.eq(more), overdue.eq(0)]
-            m.d.sync += self.locked.eq(on_time & in_window)
+            # A frame that drifts into the window's edge is no lock if a stretch is still to come.
+            m.d.sync += self.locked.eq(on_time & Mux(stretching, in_band, in_window))
 
         dummy_rows = Signal(8)
         hurrying = Signal()
@@ -93,12 +102,11 @@ class FrameLock(wiring.Component):
 
         def set_pace(hurry: Value | int) -> None:
             m.d.sync += [hurrying.eq(hurry), dummy_rows.eq(Mux(hurry, fewer, more))]
-            m.d.sync += port.cmd.valid.eq(1)
 
         # A stretch stays for exactly one period, so one frame gets it whenever the sensor looks.
         # It may show only after one more.
         display_frames = Signal(2)
-        with m.FSM():
+        with m.FSM() as fsm:
             with m.State("WATCHING"):
                 hurry = Mux(in_band, hurrying, too_soon)
                 with m.If(self.started & on_time & ~writing):
@@ -107,6 +115,11 @@ class FrameLock(wiring.Component):
                     # A sensor that has just come into step may have been reset meanwhile.
                     with m.Elif((hurry != hurrying) | ~self.locked):
                         set_pace(hurry)
+                        m.next = "TURNING"
+            # `rows` steps in the middle of a row, so one more is past the end of any picture.
+            with m.State("TURNING"), m.If(has_reached(rows, more + ARRAY_HEIGHT + 1)):
+                m.d.sync += port.cmd.valid.eq(1)
+                m.next = "WATCHING"
             with m.State("MEASURING"):
                 with m.If(~rows[len(dummy_rows) :].any()):
                     m.d.sync += dummy_rows.eq(rows)
@@ -117,8 +130,10 @@ class FrameLock(wiring.Component):
                 m.d.sync += display_frames.eq(display_frames + 1)
                 with m.If(display_frames == 1):
                     set_pace(0)
+                    m.d.sync += port.cmd.valid.eq(1)
                 with m.If(display_frames == 3):
                     m.next = "WATCHING"
+        m.d.comb += stretching.eq(fsm.ongoing("STRETCHING"))
         return m
 
     def _delay_is_in(self, m: Module, delays: range, name: str) -> Signal:

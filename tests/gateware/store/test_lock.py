@@ -8,7 +8,7 @@ import cocotb
 import numpy as np
 import pytest
 from cocotb.simtime import get_sim_time
-from cocotb.triggers import RisingEdge, Timer
+from cocotb.triggers import Event, First, RisingEdge, Timer
 
 from ov7670 import Settings
 from ov7670.store.lock import FRAMES_TO_LOCK, FrameLock
@@ -22,6 +22,9 @@ LINE, ROW = 800 // 32, 1568 // 32
 DISPLAY = 525 * LINE
 DM_LNL = 0x92
 COMMAND = Command(8)
+# When a count of dummy rows takes effect. At once, it moves all the rest of the frame, or else only
+# dummy rows that are not yet over.
+TAKES_UP = ("next frame", "late", "at once", "at once, unless over")
 
 BENCH = f"""
 module bench;
@@ -38,42 +41,67 @@ endmodule
 
 
 class Sensor:
-    """Only when its frames start. It looks at DM_LNL at each VSYNC."""
+    """Only when its frames start. `takes_up` is one of `TAKES_UP`."""
 
-    def __init__(self, dut, *, late, rows_last):
-        self.dut, self.late, self.rows_last = dut, late, rows_last
+    def __init__(self, dut, *, takes_up, rows_last, window):
+        self.dut, self.takes_up, self.rows_last = dut, takes_up, rows_last
+        self.top = 20 + window.y
+        self.bottom = self.top + window.height
         self.register = self.waiting = 25
+        self.changed = Event()
         self.writes = []
         self.listener = cocotb.start_soon(self.listen())
 
     async def listen(self):
         while True:
             await RisingEdge(self.dut.registers_cmd_valid)
-            await Timer(9, "ns")  # a write at 100 kHz
+            await Timer(220, "ns")  # a write at 100 kHz
             command = COMMAND.from_bits(int(self.dut.registers_cmd_payload.value))
             assert (command.read, command.addr) == (0, DM_LNL)
             self.register = command.data
+            self.changed.set()
             self.writes.append((get_sim_time("ns"), command.data))
 
     async def frame(self):
-        """When its first pixel came, and whether the lock was then content."""
-        dummy = self.waiting if self.late else self.register
+        """When its first pixel came, whether the lock was then content, and whether the count
+        changed during the picture."""
+        vsync = now()
+        dummy = self.waiting if self.takes_up == "late" else self.register
         self.waiting = self.register
-        before = 20 + (0 if self.rows_last else dummy)
-        await Timer(before * ROW, "ns")
-        start = get_sim_time("ns")
+
+        async def until(row, *, follows_count):
+            nonlocal dummy
+            while True:
+                dummy = self.register if follows_count else dummy
+                after_dummy_rows = row == 510 or not self.rows_last
+                left = vsync + (row + dummy * after_dummy_rows) * ROW - now()
+                if left <= 0:
+                    return
+                self.changed.clear()
+                await First(Timer(left, "ns"), self.changed.wait())
+
+        at_once = self.takes_up.startswith("at once")
+        await until(self.top, follows_count=at_once)
+        start, count = now(), self.register
         self.dut.started.value = 1
         await Timer(1, "ns")
         self.dut.started.value = 0
-        await Timer((510 + dummy - before) * ROW - 1, "ns")
-        return start, bool(self.dut.locked.value)
+        await until(self.bottom, follows_count=self.takes_up == "at once")
+        disturbed = self.register != count
+        await until(510, follows_count=self.takes_up == "at once" or (at_once and self.rows_last))
+        return start, bool(self.dut.locked.value), disturbed
+
+
+def now():
+    return round(get_sim_time("ns"))
 
 
 @cocotb.test()
 async def run(dut):
-    for late, rows_last, phase, frames in bench_arguments():
+    window, runs = bench_arguments()
+    for takes_up, rows_last, phase, frames in runs:
         await Timer(4 * DISPLAY + phase, "ns")
-        sensor = Sensor(dut, late=late, rows_last=rows_last)
+        sensor = Sensor(dut, takes_up=takes_up, rows_last=rows_last, window=window)
         bench_result(([await sensor.frame() for _ in range(frames)], sensor.writes))
         await Timer(3 * DISPLAY, "ns")
         sensor.listener.cancel()
@@ -82,16 +110,18 @@ async def run(dut):
 def run_loop(design, runs):
     lock = FrameLock(replace(design.lock_plan, row_xclks=ROW))
     sources = [block_verilog(lock), BENCH]
-    return simulate(toplevel="bench", sources=sources, test_module=__name__, arguments=runs)
+    arguments = design.settings.window, runs
+    return simulate(toplevel="bench", sources=sources, test_module=__name__, arguments=arguments)
 
 
 def steady_starts(design, frames):
     """The starts from the lock on, which must come soon, stay, and leave no row to tear."""
-    locked = [flag for _, flag in frames]
+    locked = [flag for _, flag, _ in frames]
     first = locked.index(True)
     assert first < FRAMES_TO_LOCK and all(locked[first:])
+    assert not any(disturbed for *_, disturbed in frames[first:]), "a write could cost a row"
 
-    starts = np.array([start for start, _ in frames[first:]])[:, None]
+    starts = np.array([start for start, *_ in frames[first:]])[:, None]
     height = design.settings.height
     scale, rows = design.placement.scale, np.arange(height)
     pitch = ROW * design.settings.window.height / height
@@ -105,7 +135,8 @@ def steady_starts(design, frames):
 
 def test_it_holds_for_300_frames_and_turns_about_once_a_second():
     design = Design("icebreaker")
-    for frames, writes in run_loop(design, [(False, False, 0, 310), (True, False, 5000, 310)]):
+    runs = [("next frame", False, 0, 310), ("late", False, 5000, 310), ("at once", False, 0, 310)]
+    for frames, writes in run_loop(design, runs):
         starts = steady_starts(design, frames)
         assert len(starts) >= 300
         turns = [(time, rows) for time, rows in writes if time > starts[3]]
@@ -115,19 +146,21 @@ def test_it_holds_for_300_frames_and_turns_about_once_a_second():
 
 
 @pytest.mark.parametrize(
-    "settings",
+    ("settings", "phases"),
     [
-        {},
-        pytest.param({"size": "40x30"}, marks=pytest.mark.slow),
-        pytest.param({"crop": "160x120"}, marks=pytest.mark.slow),
+        ({}, 4),
+        pytest.param({}, 40, marks=pytest.mark.slow),
+        pytest.param({"size": "40x30"}, 8, marks=pytest.mark.slow),
+        pytest.param({"crop": "160x120"}, 8, marks=pytest.mark.slow),
     ],
     ids=str,
 )
-def test_it_locks_from_any_phase_wherever_the_rows_go(settings):
+def test_it_locks_from_any_phase_wherever_the_rows_go(settings, phases):
     design, rng = Design("icebreaker", Settings(**settings)), random.Random(11)
-    kinds = list(product((False, True), repeat=2))
-    runs = [(*kind, rng.randrange(DISPLAY), 12) for kind in kinds for _ in range(8)]
-    for frames, _ in run_loop(design, [*runs, (True, True, 0, 80)]):
+    kinds = list(product(TAKES_UP, (False, True)))
+    runs = [(*kind, rng.randrange(DISPLAY), 12) for kind in kinds for _ in range(phases)]
+    long_runs = [("late", True, 0, 80), ("at once", True, 0, 80)]
+    for frames, _ in run_loop(design, runs + long_runs):
         steady_starts(design, frames)
 
 

@@ -2,7 +2,7 @@
 
 import cocotb
 import pytest
-from cocotb.triggers import RisingEdge
+from cocotb.triggers import FallingEdge, RisingEdge
 
 from ov7670 import Settings
 from ov7670_platforms import Design
@@ -35,11 +35,28 @@ async def film(dut):
     assert bench.counters == ({"short_frames": len(jolts)} if jolts else {})
 
 
+@cocotb.test(timeout_time=4, timeout_unit="sec")
+async def turns(dut):
+    """The screens around a change to fewer dummy rows, and around the change back."""
+    bench = Bench(dut, noise, options=bench_arguments())
+    await RisingEdge(dut.light_locked)
+    unlocked = cocotb.start_soon(FallingEdge(dut.light_locked))
+    counters = bench.counters
+    for count in (25, 26):
+        while bench.sensor.registers["DM_LNL"] != count:
+            await bench.monitor.next_frame()
+        for _ in range(4):
+            screen = await bench.monitor.next_frame()
+            bench_result((screen.pixels, bench.sensor.frames[-1].number))
+    assert not unlocked.done() and bench.counters == counters
+
+
 def frames_shown(design, *, wait_for="stored", jolts=(), **options):
     """For each display frame, the number of the sensor's frame that it equals, or None."""
     arguments = wait_for, SensorOptions(**options), jolts
     shown = []
-    for screen, newest in run_bench(design, test_module=__name__, arguments=arguments):
+    screens = run_bench(design, test_module=__name__, testcase="film", arguments=arguments)
+    for screen, newest in screens:
         recent = range(max(newest - 3, 0), newest + 1)
         equal = [n for n in recent if not wrong_pixels(design, noise(n), screen).any()]
         shown.append(equal[0] if equal else None)
@@ -74,6 +91,17 @@ def test_the_lock_returns_from_other_phases_even_if_dummy_rows_act_late():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("sync", ["href", "hsync"], ids=["rows first", "rows last"])
+def test_a_turn_costs_nothing_if_dummy_rows_act_at_once(sync):
+    design = Design("icebreaker", Settings(sync=sync))
+    options = SensorOptions(dummy_rows_at_once=True)
+    shown = run_bench(design, test_module=__name__, testcase="turns", arguments=options)
+    for screen, newest in shown:
+        recent = range(newest - 2, newest + 1)
+        assert any(not wrong_pixels(design, noise(n), screen).any() for n in recent)
+
+
+@pytest.mark.slow
 def test_a_small_picture_in_block_ram_never_tears():
     design = Design("ulx3s-85f", Settings(size="qqvga"), store="on-chip", output="vga")
     assert_whole_and_in_order(frames_shown(design, wait_for="light_locked"), at_least=4)
@@ -86,7 +114,7 @@ def test_two_compressed_frames_of_cif_never_tear():
 
 
 @pytest.mark.slow
-def test_sdram_never_tears():
+def test_sdram_does_not_tear_without_the_lock():
     shown = frames_shown(Design("ulx3s-12f", output="vga", lock=False))
     assert_whole_and_in_order(shown, at_least=4)
 
