@@ -17,12 +17,14 @@ _LATENESS = 2  # display lines by which a frame may be slower than it should be
 class HeadStart:
     """Times from a frame's first pixel, in display lines of `line_cycles` each.
 
-    The display may be given the frame after `lead`, if frames are whole by `deadline`.
+    The display may be given the frame after `lead`, if frames are whole by `deadline`, and not
+    before `words` of it have been written: it may have stalled, or ended early.
     """
 
     lead: int
     deadline: int
     line_cycles: int
+    words: int = 0
 
     @classmethod
     def derive(
@@ -40,6 +42,7 @@ class HeadStart:
             math.ceil(lead) + _LATENESS + SLACK,
             math.ceil(placement.height * pitch) + _LATENESS,
             line_cycles,
+            min(math.ceil((lead + _LATENESS) / pitch), placement.height) * placement.width,
         )
 
     def least_delay(self, placement: Placement) -> int:
@@ -50,15 +53,17 @@ class HeadStart:
         """High from when `writer`'s frame may be shown, unless the frame before it was slow."""
         cycle, line_ends = wrapping_counter(m, self.line_cycles, step=1, name="line_cycle")
         lines = Signal(range(max(self.lead, self.deadline) + 1))
-        ahead, late, on_pace = Signal(), Signal(), Signal()
+        ahead, filled, late, on_pace = Signal(), Signal(), Signal(), Signal()
         with m.If(line_ends):
             m.d.sync += lines.eq(lines + 1)
         with m.If(has_reached(lines, self.lead)):
             m.d.sync += ahead.eq(1)
+        with m.If(has_reached(writer.addr, self.words)):
+            m.d.sync += filled.eq(1)
         with m.If(has_reached(lines, self.deadline)):
             m.d.sync += late.eq(1)
         with m.If(writer.stored):
             m.d.sync += on_pace.eq(~late)
         with m.If(writer.started):
-            m.d.sync += [cycle.eq(0), lines.eq(0), ahead.eq(0), late.eq(0)]
-        return ahead & on_pace & writer.storing
+            m.d.sync += [cycle.eq(0), lines.eq(0), ahead.eq(0), filled.eq(0), late.eq(0)]
+        return ahead & filled & on_pace & writer.storing

@@ -36,7 +36,8 @@ def schedule_for(placement: Placement, part: SDRAMPart, clk_freq: float) -> Roun
 class SDRAMStore(Store):
     """A triple buffer: the display shows the newest whole frame, at any sensor rate.
 
-    With a `head_start`, it also shows a frame that will be whole in time.
+    With a `head_start`, it also shows a frame that should be whole in time. If that one then
+    stalls or ends early, the rows that it lacks are those of an older frame.
 
     ``display`` is in the ``pix`` domain, and all else in ``sync``, whose frequency is `clk_freq`.
     Each buffer is a bank. If the display ever runs dry, it is right again in its next frame.

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-CAS_LATENCY = 2
+CAS_LATENCY = 3  # at 2, read data would come up to 2.1 ns later in its cycle
 COLUMN_BITS = 9  # a part with more columns works with the same number
 ROUND_CYCLES = 128
 _READ_SHARE = 0.62  # the display takes twice what the sensor gives, but loses less to row ends
@@ -24,7 +24,7 @@ class SDRAMPart:
     t_wr: float = 20
     t_refresh: float = 7800
     t_power_up: float = 200_000
-    t_ck: float = 10  # the shortest clock period at CAS latency 2
+    t_ck: float = 10  # the shortest clock period; this one suits either CAS latency
 
 
 @dataclass(frozen=True)

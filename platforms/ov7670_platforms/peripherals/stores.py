@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Self
 
 from amaranth import Module
+from amaranth.build import Attrs, Resource
 from amaranth.lib import io
 
 from ov7670.interfaces.lock_plan import LockPlan, row_pitch
@@ -129,8 +130,20 @@ class InSDRAM(Storage):
             head_start=self._head_start(setup),
         )
 
+    def _resource(self) -> Resource:
+        """The platform's SDRAM, without the drive of 4 mA that amaranth-boards gives it.
+
+        That is the weakest, and its slower edges come out of the read margin. LiteX leaves the
+        default on the same boards.
+        """
+        given = vars(self.board.pins.resources[SDRAM])
+        attrs = Attrs(**given["attrs"])
+        if str(attrs.get("DRIVE")) == "4":
+            del attrs["DRIVE"]
+        return Resource(*SDRAM, *given["ios"], attrs)
+
     def connect(self, m: Module, pins: Pins, shell: Shell) -> None:
-        ports, sdram = shell.request(self.board.pins.resources[SDRAM]), pins.sdram
+        ports, sdram = shell.request(self._resource()), pins.sdram
         shell.ddr_output(m, ports.clk, CLOCK_BITS, domain="sdram", name="sdram_clock")
         outputs = {name: getattr(sdram, name) for name in ("ras", "cas", "we", "ba", "a", "dqm")}
         for name, value in (outputs | {"clk_en": sdram.cke, "cs": 1}).items():

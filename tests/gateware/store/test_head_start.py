@@ -26,6 +26,12 @@ def test_no_pixel_is_fetched_before_its_row_is_in(width, height, window_rows, sl
     spare = head_start.lead + fetched - (pixel // (width * scale) + 1) * slowest_pitch
     assert 1 < spare.min() < 10
 
+    # A frame that stalled, and then goes on at its pace, is offered as soon as `words` are in.
+    rows_in = head_start.words // width
+    assert (fetched >= (pixel // (width * scale) + 1 - rows_in) * pitch).all()
+    # One that did not stall has them by `lead`: a row takes 1280 clocks, or 1.6 lines at 30 fps.
+    assert (rows_in - 1) * pitch + 1.6 <= head_start.lead
+
 
 def test_a_free_running_vga_frame_waits_under_33_ms():
     placement = Placement(640, 480)

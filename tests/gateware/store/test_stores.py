@@ -36,7 +36,10 @@ module board (input sync_clk, pix_clk, i_valid, input [25:0] i_payload, output i
   reg [15:0] in = 0;
   reg clk = 0;
   always @(sync_clk) clk <= #5 sync_clk;
-  always @(posedge sync_clk) {out, in} <= {pins, dq};
+  // Reading 9.5 ns early stands for a round trip of 5.6 ns, and 3.9 ns of margin.
+  reg [15:0] early = 0;
+  always @(negedge sync_clk) #0.5 early <= dq;
+  always @(posedge sync_clk) {out, in} <= {pins, early};
   block block (.*, .started(), .stored(), .offered(), .written(), .sdram_dq_i(in),
       .sdram_dq_o(pins[15:0]), .sdram_dqm(pins[17:16]), .sdram_a(pins[30:18]),
       .sdram_ba(pins[32:31]), .sdram_we(pins[33]), .sdram_cas(pins[34]), .sdram_ras(pins[35]),
@@ -80,8 +83,12 @@ class Store:
         await RisingEdge(self.dut.sync_clk)
         await send(self.dut, stream_of(words, 24), clock=self.dut.sync_clk, idle=idle)
 
-    async def show(self, *, pause=1, blanking=160):
+    async def show(self, **pace):
         """Fetch a display frame. Return the number of the picture that it is, or None."""
+        rgb = await self.screen(**pace)
+        return next((n for n in range(20) if np.array_equal(rgb, picture(n).repeat(2, 0))), None)
+
+    async def screen(self, *, pause=1, blanking=160):
         dut, clock, fetches, words = self.dut, self.pixel_clock, [0, 0, 0], []
 
         async def cycle(*, fetch=0, repeat=0):
@@ -100,8 +107,7 @@ class Store:
                 await cycle(fetch=fetch)
             for index in range(blanking):
                 await cycle(repeat=index == 2 and line % 2 == 0)
-        rgb = split_bytes(np.reshape(words, (-1, WIDTH)), 3)[..., ::-1]
-        return next((n for n in range(20) if np.array_equal(rgb, picture(n).repeat(2, 0))), None)
+        return split_bytes(np.reshape(words, (-1, WIDTH)), 3)[..., ::-1]
 
     async def snapshot(self, address):
         dut = self.dut
@@ -196,6 +202,27 @@ async def head_start(dut):
     assert await shown_during(7, idle=0.5) == 7
 
 
+@cocotb.test(timeout_time=40, timeout_unit="ms")
+async def stall(dut):
+    store = await Store(dut).start()
+    for number in range(3):
+        await store.write(number)
+
+    await store.write(3, lines=1)
+    await Timer(100, "us")
+    assert await store.show() == 2, "it offered a frame that had stalled before its head start"
+
+    await store.write(4)
+    assert await store.show() == 4
+    await store.write(5, lines=3)
+    await Timer(100, "us")
+    screen = (await store.screen())[::2]
+    assert np.array_equal(screen[:3], picture(5)[:3])
+    assert any(np.array_equal(screen[3], picture(older)[3]) for older in range(5))
+    await store.write(6)
+    assert await store.show() == 6
+
+
 def test_the_on_chip_store(simulator):
     store = OnChipStore(Placement(WIDTH, HEIGHT), packing=RGB565)
     simulate(
@@ -207,14 +234,17 @@ def test_the_on_chip_store(simulator):
     )
 
 
-@pytest.mark.parametrize("testcase", ["either_store", "triple_buffer", "underrun", "head_start"])
+@pytest.mark.parametrize(
+    "testcase", ["either_store", "triple_buffer", "underrun", "head_start", "stall"]
+)
 def test_the_sdram_store(simulator, testcase):
+    early = HeadStart(6, 25, line_cycles=500, words=3 * WIDTH // 2)
     store = SDRAMStore(
         Placement(WIDTH, HEIGHT),
         packing=RGB565,
         part=SDRAMPart(),
         clk_freq=50e6,
-        head_start=HeadStart(6, 25, line_cycles=500) if testcase == "head_start" else None,
+        head_start=early if testcase in ("head_start", "stall") else None,
     )
     simulate(
         toplevel="board",

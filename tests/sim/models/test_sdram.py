@@ -179,9 +179,11 @@ async def refreshes_are_counted_and_timed(dut):
 
 
 @cocotb.test()
-async def read_data_is_valid_only_from_tac_to_toh(dut):
+@cocotb.parametrize((("cl", "tac"), [(2, 75), (3, 54)]))
+async def read_data_is_valid_only_from_tac_to_toh(dut, cl, tac):
+    """tAC is that of Micron's model of the MT48LC16M16A2-6A, in tenths of a nanosecond."""
     await fresh(dut)
-    await play(dut, opened() + write(0, 0xBEEF) + read())
+    await play(dut, opened(cl=cl) + write(0, 0xBEEF) + read() + nop(cl - 2))
     cocotb.start_soon(play(dut, nop(4)))
     await Timer(5050, "ps")
     valid, driven = [], []
@@ -189,7 +191,8 @@ async def read_data_is_valid_only_from_tac_to_toh(dut):
         valid += [tenth_ns] * (dut.dq_o.value == 0xBEEF)
         driven += [tenth_ns] * (dut.dq_o_oe.value == 1)
         await Timer(100, "ps")
-    expected = (range(60, 125), range(160)) if bench_arguments()["pin_timing"] else [range(100)] * 2
+    timed = range(tac, 125), range(100 + tac)
+    expected = timed if bench_arguments()["pin_timing"] else [range(100)] * 2
     assert [valid, driven] == [list(times) for times in expected]
 
 

@@ -30,7 +30,8 @@ module sdram_model #(
   localparam [63:0] T_POWER_UP = 200_000_000, T_REFI = 7_800_000, T_RAS_MAX = 100_000_000;
   localparam [63:0] T_RCD = 21_000, T_RP = 21_000, T_RAS = 44_000, T_RC = 63_000, T_RRD = 15_000;
   localparam [63:0] T_RFC = 70_000, T_WR = 20_000, T_CK_CL2 = 10_000, T_CK_CL3 = 7_000;
-  localparam [63:0] T_AC = 6_000, T_OH = 2_500, T_SETUP = 1_500, T_HOLD = 800;
+  localparam [63:0] T_AC_CL2 = 7_500, T_AC_CL3 = 5_400;
+  localparam [63:0] T_OH = 2_500, T_SETUP = 1_500, T_HOLD = 800;
   localparam [63:0] LONGEST_GAP = T_REFI * (1 + POSTPONED_REFRESHES), NEVER = ~64'd0;
   localparam integer MRD_CLOCKS = 2, INIT_REFRESHES = 8, ROWS = 8192;
   localparam [2:0] LOAD_MODE = 0, REFRESH = 1, PRECHARGE = 2, ACTIVATE = 3;  // RAS#, CAS#, WE#
@@ -55,6 +56,7 @@ module sdram_model #(
   // The *_from variables hold the earliest time at which a rule allows the next command.
   reg [1:0] phase = POWERING_UP;
   reg [63:0] now, period, power_up_from, refresh_due, rfc_from, all_closed_at, shortest_period;
+  reg [63:0] access_time;
   reg [63:0] opened_at[0:3], rc_from[0:3], rrd_from[0:3], rp_from[0:3], wr_from[0:3];
   reg [12:0] open_row[0:3];
   reg [3:0] is_open, auto_precharge;
@@ -123,6 +125,7 @@ module sdram_model #(
       if ({ba, a[12:10], a[8:7]} != 0) fail("mode register: BA and the reserved bits must be 0");
       cas_latency = a[4] ? 3 : 2;
       shortest_period = a[4] ? T_CK_CL3 : T_CK_CL2;
+      access_time = a[4] ? T_AC_CL3 : T_AC_CL2;
       {single_writes, interleaved, full_page} = {a[9], a[3], a[2]};
       burst_length = full_page ? COLUMNS : 1 << a[1:0];
       mrd_clocks_left = MRD_CLOCKS;
@@ -354,7 +357,7 @@ module sdram_model #(
     always @(launch) begin
       dq_o_oe <= 1;
       #(T_OH) dq_o <= junk[47:32];
-      #(T_AC - T_OH) {dq_o, dq_o_oe} <= {next_word, driven[2]};
+      #(access_time - T_OH) {dq_o, dq_o_oe} <= {next_word, driven[2]};
     end
 
     always @(cke or cs_n) begin
