@@ -1,7 +1,19 @@
 import os
+import random
 from pathlib import Path
 
+import hypothesis
 import pytest
+
+# Nothing may depend on the clock, the load or an earlier run.
+hypothesis.settings.register_profile(
+    "repeatable",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[hypothesis.HealthCheck.too_slow],
+)
+hypothesis.settings.load_profile("repeatable")
 
 
 def pytest_collection_modifyitems(config, items):
@@ -10,6 +22,12 @@ def pytest_collection_modifyitems(config, items):
         left_out = [item for item in items if item.get_closest_marker("captures")]
         config.hook.pytest_deselected(items=left_out)
         items[:] = [item for item in items if item not in left_out]
+
+
+@pytest.fixture(autouse=True)
+def seeded():
+    """For the product's own use of chance, such as the first tag of a connection."""
+    random.seed(7670)
 
 
 @pytest.fixture

@@ -172,7 +172,7 @@ MUTATIONS = [
     *in_file(
         "gateware/ov7670/jpeg/buffer.py",
         "tests/gateware/jpeg/test_stream.py",
-        ("a short frame not marked", "(full | self.spoiled)", "full"),
+        ("a short frame not marked", "closing | self.spoiled", "closing"),
     ),
     *in_file(
         "gateware/ov7670/store/blocks/encoder.py",

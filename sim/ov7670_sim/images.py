@@ -19,6 +19,8 @@ __all__ = ["PictureError", "demo_scene", "load_pictures"]
 Picture = NDArray[np.uint8]
 PictureLike = Picture | Image.Image | PathLike[str] | str
 
+MOST_PICTURES = 300  # of an animation; each is held in memory several times over
+
 _SIZE = (640, 480)
 _MOST_PIXELS = 120_000_000  # a phone's largest photo, and well within 2 GB
 _BARS = ("white", "yellow", "cyan", "lime", "magenta", "red", "blue", "black")

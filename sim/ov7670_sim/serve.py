@@ -15,7 +15,7 @@ from ov7670.console.protocol import LEASE
 from ov7670.errors import OV7670Error
 
 from .bench import Bench, check_run, run_bench
-from .images import PictureLike, as_pictures
+from .images import MOST_PICTURES, PictureLike, as_pictures
 from .models.sensor import Fault, SensorOptions
 from .models.serial import SerialPort
 from .runner import bench_arguments, bench_progress
@@ -52,11 +52,12 @@ def serve_board(
         raise OV7670Error(f"this design has no console to serve; {cure}")
     _listen(port).close()  # Find out now, and not after the compiler has run.
     options = SensorOptions(sensor=design.settings.sensor.value)
+    pictures = as_pictures(pictures, most=MOST_PICTURES)
     run_bench(
         design,
         test_module=__name__,
         simulator=simulator,
-        arguments=(as_pictures(pictures), tuple(faults), options, port, os.getpid()),
+        arguments=(pictures, tuple(faults), options, port, os.getpid()),
         progress=progress,
     )
 
@@ -82,6 +83,11 @@ class Bridge:
     @property
     def connected(self) -> bool:
         return self._client is not None
+
+    @property
+    def sockets(self) -> list[socket.socket]:
+        """Those that become readable when `step` has something to take from outside."""
+        return [self._listener, *filter(None, [self._client])]
 
     def caller_waits(self, seconds: float) -> bool:
         """Whether a client calls within `seconds` of real time, while the simulation stands."""

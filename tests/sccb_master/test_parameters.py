@@ -14,7 +14,7 @@ from sccb_master.timing import BitTiming
 from sccb_master.units import FrequencyWarning, cycles, format_frequency, hertz, parse_frequency
 
 pytestmark = pytest.mark.filterwarnings("ignore::sccb_master.units.FrequencyWarning")
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)
+seeded = settings(max_examples=300)
 
 
 @seeded

@@ -17,9 +17,7 @@ class ProofFailed(AssertionError):
     """An assertion was broken or could not be proved, or a cover was not reached."""
 
 
-def run_sby(
-    folder, *, top, sources, mode, depth, skip=0, parameters=None, probes=None, timeout=300
-):
+def run_sby(folder, *, top, sources, mode, depth, skip=0, parameters=None, probes=None):
     """Check `sources`, a dict of file names and SystemVerilog texts, and return the log.
 
     `mode` is "prove" (unbounded, by induction over `depth` steps), "bmc" or "cover"; the last two
@@ -32,7 +30,7 @@ def run_sby(
     folder.mkdir(parents=True, exist_ok=True)
     overrides = "".join(f" -chparam {name} {value:d}" for name, value in (parameters or {}).items())
     job = [
-        *("[options]", f"mode {mode}", f"depth {depth}", f"timeout {timeout}"),
+        *("[options]", f"mode {mode}", f"depth {depth}"),
         # Writing a long trace as a VCD takes longer than finding it. The .yw file has it too.
         *([f"skip {skip}", "vcd off"] if skip else []),
         *("[engines]", "smtbmc --unroll z3"),

@@ -1,12 +1,14 @@
 """A simulated board that outlives a test, with its console on loopback and a hand on its sensor."""
 
 import os
+import select
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from multiprocessing.connection import Client, Listener
+from unittest import mock
 
 import cocotb
 import numpy as np
@@ -14,6 +16,7 @@ from cocotb.triggers import RisingEdge, Timer
 
 from ov7670.settings.settings import Settings
 from ov7670_host.cli import main
+from ov7670_host.client import port
 from ov7670_platforms import Design
 from ov7670_sim.bench import Bench, run_bench
 from ov7670_sim.models.sensor import Fault, SensorOptions
@@ -24,6 +27,7 @@ from tests.support import reference
 
 #: Every frame differs from the one before, so a torn picture is none of them.
 PICTURES = [reference.noise(seed) for seed in range(3)]
+_STEPS_TO_ANSWER = 8  # of the bridge: a board that is silent for so long has said all
 
 
 def small_design():
@@ -43,12 +47,16 @@ class _Line:
     def __init__(self, serial):
         self._serial = serial
         self.to_board, self.from_board = [], []
+        self.quiet_steps = _STEPS_TO_ANSWER
 
     def write(self, data):
+        self.quiet_steps = 0
         self._serial.write(self._spoil(data, self.to_board))
 
     def read_available(self):
-        return self._spoil(self._serial.read_available(), self.from_board)
+        data = self._serial.read_available()
+        self.quiet_steps = 0 if data else self.quiet_steps + 1
+        return self._spoil(data, self.from_board)
 
     @staticmethod
     def _spoil(data, places):
@@ -62,6 +70,7 @@ class _Hand:
 
     def __init__(self, bench):
         self.bench, self.sensor, self.line = bench, bench.sensor, _Line(bench.serial)
+        self.holding = False
 
     async def inject(self, fault):
         self.sensor.inject(fault)
@@ -76,6 +85,19 @@ class _Hand:
 
     async def run_for(self, milliseconds):
         await Timer(milliseconds, "ms")
+
+    async def hold_once_changed(self, register):
+        """Run until the register leaves its reset value, and then stand still until `go_on`."""
+        while self.sensor.registers.read(register.address) == register.default:
+            await Timer(50, "us")
+        self.holding = True
+
+    async def go_on(self):
+        self.holding = False
+
+    async def await_lock(self):
+        while not (self.bench.locked and self.bench.dut.settled.value):
+            await Timer(1, "ms")
 
     async def registers(self):
         return [self.sensor.registers.read(address) for address in range(256)]
@@ -95,11 +117,15 @@ class _Hand:
 
 @cocotb.test()
 async def obey(dut):
-    """Time passes only while a client is connected, or a call is under way."""
+    """Time passes only during a request or a call, so the board never sees how slow a test is."""
     address, options = bench_arguments()
     hand = _Hand(Bench(dut, PICTURES, options=options))
     bridge = Bridge(hand.line, 0)
     with Client(address) as test:
+
+        def client_speaks_first():
+            return test not in select.select([test, *bridge.sockets], [], [])[0]
+
         test.send(bridge.url)
         while True:
             if test.poll():
@@ -109,7 +135,9 @@ async def obey(dut):
                 while not task.done():
                     await bridge.step()
                 test.send(task.result())
-            elif bridge.connected or bridge.caller_waits(0.01):
+            elif hand.holding:
+                test.poll(None)
+            elif hand.line.quiet_steps < _STEPS_TO_ANSWER or client_speaks_first():
                 await bridge.step()
 
 
@@ -137,7 +165,8 @@ class ServedBoard:
 
 @contextmanager
 def serving(design, **options):
-    with Listener() as listener, ThreadPoolExecutor(1) as pool:
+    patient = mock.patch.object(port, "_URL_TIMEOUT", 600)  # however busy the computer is
+    with patient, Listener() as listener, ThreadPoolExecutor(1) as pool:
         arguments = listener.address, SensorOptions(**options)
         run = pool.submit(run_bench, design, test_module=__name__, arguments=arguments)
         # If the simulator does not start, this ends the wait for it.
@@ -162,9 +191,10 @@ def command(capsys, url, *arguments):
 @contextmanager
 def process(*arguments):
     """An `ov7670` command in a process group of its own, which Ctrl-C can reach."""
-    # A shell that starts the tests in the background has them ignore Ctrl-C.
+    # A shell that starts the tests in the background has them ignore Ctrl-C and hang-ups.
     code = (
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "signal.signal(signal.SIGHUP, signal.SIG_DFL);"
         "from ov7670_host.cli import main; main()"
     )
     with subprocess.Popen(

@@ -11,6 +11,7 @@ from ov7670.errors import OV7670Error
 from ov7670_platforms import Design
 from ov7670_sim import Recording, demo_scene, load_pictures, simulate_board
 from ov7670_sim.board import NoPictureWarning
+from ov7670_sim.images import MOST_PICTURES
 from ov7670_sim.models.sensor import FAULTS
 from ov7670_sim.models.usb import VideoFrame
 from ov7670_sim.serve import serve_board
@@ -20,8 +21,6 @@ from ..files import replacing
 from ..picture_files import picture_format, save_pictures
 from .design_options import design_options
 from .terminal import busy, stdout
-
-_MOST_FRAMES = 300  # each is held in memory several times over
 
 
 @click.command()
@@ -46,7 +45,7 @@ _MOST_FRAMES = 300  # each is held in memory several times over
 )
 @click.option(
     "--frames",
-    type=click.IntRange(1, _MOST_FRAMES),
+    type=click.IntRange(1, MOST_PICTURES),
     default=1,
     metavar="N",
     help="Film this many of the sensor's frames, and report on them.",
@@ -100,7 +99,8 @@ def sim(
     webcam_out = _webcam_file(webcam_out, out) if design.webcam and serve is None else None
     if serve is None and design.settings.standby:
         raise click.UsageError("a sensor in standby sends no picture; drop standby, or use --serve")
-    pictures = load_pictures(image, most=frames) if image else list(map(demo_scene, range(frames)))
+    most = frames if serve is None else MOST_PICTURES
+    pictures = load_pictures(image, most=most) if image else list(map(demo_scene, range(frames)))
     if serve is not None:
         stdout.print(str(design))
         with suppress(KeyboardInterrupt):

@@ -17,10 +17,11 @@ _PERCENT_DONE = re.compile(r" \((\d+) %\)$")
 
 
 @contextmanager
-def busy() -> Iterator[Callable[[str], None]]:
+def busy(*, keep: str | None = None) -> Iterator[Callable[[str], None]]:
     """Give a function that says what a long job is doing: beside a bar, or a line each.
 
-    The bar only pulses until a text ends in a share such as "(40 %)".
+    The bar only pulses until a text ends in a share such as "(40 %)". A text that begins with
+    `keep` stays on the screen.
     """
     doubts.tell()
     if not stderr.is_terminal:
@@ -32,6 +33,8 @@ def busy() -> Iterator[Callable[[str], None]]:
         task = progress.add_task("starting", total=None)
 
         def show(text: str) -> None:
+            if keep and text.startswith(keep):
+                stderr.print(text)
             if done := _PERCENT_DONE.search(text):
                 progress.update(task, completed=int(done[1]), total=100)
             progress.update(task, description=_PERCENT_DONE.sub("", text), refresh=True)

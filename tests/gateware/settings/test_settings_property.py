@@ -40,13 +40,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*has no effect on bayer")
 
 
 def seeded(examples):
-    return settings(
-        max_examples=examples,
-        derandomize=True,
-        database=None,
-        deadline=None,
-        phases=[Phase.generate],  # Shrinking would take minutes.
-    )
+    return settings(max_examples=examples, phases=[Phase.generate])  # Shrinking takes minutes.
 
 
 def even(low, high):
