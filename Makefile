@@ -51,8 +51,8 @@ tools: $(INSTALLED)
 	@for tool in yosys nextpnr-ice40 nextpnr-ecp5; do $(BIN)/yowasp-$$tool -V > /dev/null || exit; done
 
 $(INSTALLED): pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
-		"Python 3.11 or later is needed: name one with make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and \
+		"Simulation needs Python 3.11 to 3.14: name one, as in make PYTHON=python3.14")'
 	@echo "Installing the tools into .venv; this takes a few minutes, once."
 	$(PYTHON) -m venv .venv
 	$(PIP_INSTALL) "pip>=25.1"

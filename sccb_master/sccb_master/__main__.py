@@ -62,6 +62,8 @@ def main(argv: Sequence[str] | None = None) -> None:
             files[timing] = verilog.constraints(dialect)
     except ValueError as error:
         parser.error(str(error))
+    except OSError as error:
+        parser.error(error.strerror or str(error))
 
     for path, text in files.items():
         if path is None:

@@ -7,7 +7,7 @@ from functools import partial
 from amaranth import Module, Signal, Value
 from amaranth.lib import wiring
 
-from ._convert import to_verilog
+from ._convert import memory_shortage, to_verilog
 from ._portable import Verilog, portable_verilog
 from .constraints import Clocks
 from .master import SCCBMaster
@@ -21,6 +21,7 @@ __all__ = [
     "export_sccb",
     "export_setup",
     "export_wishbone",
+    "memory_shortage",
     "portable_verilog",
     "to_verilog",
 ]

@@ -13,6 +13,7 @@ else:
     def __getattr__(name: str) -> object:
         # Only on demand, so that importing a model loads nothing of the gateware.
         if name in __all__:
+            import_module(".simulators", __name__).cocotb_config()  # for its clear refusal
             for module in (".runner", ".images", ".recording", ".board"):
                 if found := getattr(import_module(module, __name__), name, None):
                     return found

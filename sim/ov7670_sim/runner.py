@@ -13,12 +13,9 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from cocotb_tools import config as cocotb_config
-from find_libpython import find_libpython
-
 from ov7670.errors import ArgumentError, OV7670Error, ToolError
 
-from .simulators import WAVES_FILE, compile_hdl
+from .simulators import WAVES_FILE, cocotb_config, compile_hdl
 
 __all__ = ["SimulationError", "bench_arguments", "bench_progress", "bench_result", "simulate"]
 
@@ -92,11 +89,16 @@ def simulate(
 def _environment(
     simulator: str, toplevel: str, test_module: str, testcase: str | None
 ) -> dict[str, str]:
+    from find_libpython import find_libpython  # It comes with cocotb.
+
+    config = cocotb_config()
     libpython = os.environ.get("LIBPYTHON_LOC") or find_libpython()
     if libpython is None:
         raise ToolError("libpython was not found: cocotb needs Python's shared library installed")
     return os.environ | {
-        "GPI_USERS": f"{libpython};{cocotb_config.pygpi_entry_point()}",
+        "GPI_USERS": f"{libpython};{config.pygpi_entry_point()}",
+        # On Windows, that is where cocotb's libraries look for each other.
+        "PATH": os.pathsep.join([*os.get_exec_path(), str(config.libs_dir)]),
         "PYGPI_PYTHON_BIN": sys.executable,
         "PYTHONPATH": os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path),
         "TOPLEVEL_LANG": "verilog",

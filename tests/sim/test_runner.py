@@ -28,6 +28,12 @@ def test_arguments_go_in_and_results_come_out(simulator):
     assert run(simulator, arguments=41) == [42]
 
 
+@pytest.mark.slow
+def test_cxx_may_have_several_words(monkeypatch):
+    monkeypatch.setenv("CXX", "env g++ -pipe")
+    assert run("verilator", arguments=41) == [42]
+
+
 def test_a_failure_is_raised(simulator):
     with pytest.raises(SimulationError, match="add_one failed: it wrapped"):
         run(simulator, arguments=255)

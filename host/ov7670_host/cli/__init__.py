@@ -2,13 +2,16 @@
 
 import importlib
 import os
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NoReturn
 
 import click
 
-from ov7670.errors import OV7670Error
+from ov7670.errors import OV7670Error, ToolError
 from sccb_master.doubts import doubts
 
 COMMANDS = (
@@ -26,7 +29,7 @@ COMMANDS = (
     "replay",
 )
 
-_INTERRUPTED = 130
+_SIGNALLED = 128  # A shell adds the signal's number to this.
 
 
 class _Commands(click.Group):
@@ -38,8 +41,21 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         if (name := cmd_name.lower()) not in COMMANDS:
             raise click.UsageError(f"unknown command {cmd_name!r}; choose {', '.join(COMMANDS)}")
-        command: click.Command = getattr(importlib.import_module(f".{name}", __name__), name)
+        try:
+            command: click.Command = getattr(importlib.import_module(f".{name}", __name__), name)
+        except ToolError as error:
+            return _unavailable(name, str(error))
         return command
+
+
+def _unavailable(name: str, reason: str) -> click.Command:
+    """A command that only refuses, so that the others can still be listed beside it."""
+
+    def refuse() -> NoReturn:
+        raise ToolError(reason)
+
+    takes_anything = {"ignore_unknown_options": True, "allow_extra_args": True}
+    return click.Command(name, takes_anything, refuse, help=f"Not available: {reason}.")
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -48,6 +64,27 @@ def ov7670() -> None:
     """An OV7670 camera on an iCE40 or ECP5 FPGA."""
 
 
+@contextmanager
+def _unwinding_on_signals() -> Iterator[None]:
+    """Let `kill` and a closed terminal unwind the stack, which stops tools and removes scratch."""
+    can_catch = threading.current_thread() is threading.main_thread()
+    numbers = [
+        number
+        for number in signal.Signals
+        if can_catch
+        and number.name in ("SIGTERM", "SIGHUP")
+        and signal.getsignal(number) is signal.SIG_DFL
+    ]
+    for number in numbers:
+        signal.signal(number, lambda caught, frame: sys.exit(_SIGNALLED + caught))
+    try:
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
+
+
+@_unwinding_on_signals()
 @doubts.held()
 def main(argv: Sequence[str] | None = None) -> NoReturn:
     """Run a command, and report any mistake in one line."""
@@ -59,7 +96,7 @@ def main(argv: Sequence[str] | None = None) -> NoReturn:
     except click.ClickException as error:
         _fail(error.format_message(), error.exit_code)
     except click.Abort:
-        _fail("interrupted", _INTERRUPTED)
+        _fail("interrupted", _SIGNALLED + signal.SIGINT)
     except OV7670Error as error:
         _fail(str(error))
     except OSError as error:

@@ -1,12 +1,13 @@
 """Turns the levels of SIO_C and SIO_D into bus events."""
 
 from collections.abc import Callable
-from enum import Enum, auto
 from typing import Any
 
 import cocotb
 from cocotb.simtime import get_sim_time
 from cocotb.triggers import Timer
+
+from ..sccb_rules import BusEvent, bus_events
 
 _LEVELS = {"0": 0, "L": 0, "1": 1, "H": 1, "Z": 1}  # An undriven line is pulled up.
 
@@ -19,28 +20,6 @@ async def wait_ps(duration: float) -> None:
     """Wait for the nearest whole number of simulator steps, or not at all for zero."""
     if duration > 0:
         await Timer(duration, "ps", round_mode="ceil")
-
-
-class BusEvent(Enum):
-    START = auto()
-    STOP = auto()
-    CLOCK_RISE = auto()
-    CLOCK_FALL = auto()
-    DATA = auto()  # SIO_D changed under a low SIO_C.
-
-
-def bus_events(before: tuple[int, int], after: tuple[int, int]) -> list[BusEvent]:
-    """What a change from one pair of levels, SIO_C and SIO_D, to another means."""
-    (old_clock, old_data), (clock, data) = before, after
-    events = []
-    if clock < old_clock:
-        events.append(BusEvent.CLOCK_FALL)
-    if data != old_data:
-        framing = BusEvent.STOP if data else BusEvent.START
-        events.append(framing if clock and old_clock else BusEvent.DATA)
-    if clock > old_clock:
-        events.append(BusEvent.CLOCK_RISE)
-    return events
 
 
 class BusWatcher:

@@ -6,7 +6,8 @@ from typing import Any, Protocol
 
 import cocotb
 
-from .bus import BusEvent, BusWatcher, now_ps, wait_ps
+from ..sccb_rules import BusEvent
+from .bus import BusWatcher, now_ps, wait_ps
 
 
 class Device(Protocol):

@@ -1,40 +1,12 @@
 """The SCCB intervals of the OV7670 datasheet's Table 4, measured on the bus."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
-from types import MappingProxyType
 from typing import Any
 
-from .bus import BusEvent, BusWatcher, now_ps
+from ..sccb_rules import ENDED_BY, TABLE_4_NS, BusEvent
+from .bus import BusWatcher, now_ps
 from .slave import SCCBSlave
-
-#: The least that each interval may last. tCYC is the period of SIO_C at its 400 kHz limit.
-TABLE_4_NS: Mapping[str, int] = MappingProxyType(
-    {
-        "tCYC": 2500,
-        "tLOW": 1300,
-        "tHIGH": 600,
-        "tBUF": 1300,
-        "tHD:STA": 600,
-        "tSU:STA": 600,
-        "tSU:STO": 600,
-        "tSU:DAT": 100,
-        "tHD:DAT": 0,
-    }
-)
-
-# For each event, the intervals that it ends and the event that began them.
-ENDED_BY = {
-    BusEvent.CLOCK_RISE: {
-        "tLOW": BusEvent.CLOCK_FALL,
-        "tSU:DAT": BusEvent.DATA,
-        "tCYC": BusEvent.CLOCK_RISE,
-    },
-    BusEvent.CLOCK_FALL: {"tHIGH": BusEvent.CLOCK_RISE, "tHD:STA": BusEvent.START},
-    BusEvent.START: {"tBUF": BusEvent.STOP, "tSU:STA": BusEvent.CLOCK_RISE},
-    BusEvent.STOP: {"tSU:STO": BusEvent.CLOCK_RISE},
-    BusEvent.DATA: {"tHD:DAT": BusEvent.CLOCK_FALL},
-}
 
 
 class TimingViolation(AssertionError):
