@@ -108,11 +108,14 @@ def store_plans(
         if fits and _single_port_keeps_up(settings):
             yield PlainPlan(memory, packing, buffers)
     if BlockLayout.suits(settings.width, settings.height):
-        # The encoder's lines may have to come from the same block RAMs as the frame.
-        room = memory.ram_words(BLOCKS.word_bits) - SIDE * settings.width
         for buffers in (1, 2):
-            if buffers * BLOCKS.words(settings.size) <= room:
+            if _compressed_words(settings.size, buffers) <= memory.ram_words(BLOCKS.word_bits):
                 yield CompressedPlan(memory, BLOCKS, buffers)
+
+
+def _compressed_words(size: Size, buffers: int) -> int:
+    """The encoder's lines may have to come from the same block RAMs as the frames."""
+    return buffers * BLOCKS.words(size) + SIDE * size.width
 
 
 def best_to_show(offers: Sequence[_Offer], settings: Settings) -> _Offer:
@@ -143,7 +146,8 @@ def why_no_room(memory: Memory, settings: Settings, *, has_stages: bool = False)
     needs = " or ".join(f"{pixels * each.bits // 8:,} at {each.bits} bits" for each in packings)
     reason = f"it needs {needs.replace(' at', ' bytes at', 1)} a pixel"
     if BlockLayout.suits(settings.width, settings.height):
-        reason += f" or {BLOCKS.words(settings.size) * BLOCKS.word_bits // 8:,} compressed"
+        compressed = _compressed_words(settings.size, 1) * BLOCKS.word_bits // 8
+        reason += f" or {compressed:,} compressed with its line buffers"
     return f"{reason}, and the on-chip store has {memory.ram_bytes:,}"
 
 
@@ -157,9 +161,11 @@ def what_would_fit(settings: Settings, is_held: Callable[[Settings], bool]) -> s
             return False
         return is_held(smaller)
 
-    size, crop = Size(settings.width // SIDE * SIDE, settings.height // SIDE * SIDE), settings.crop
-    if crop and (crop.width, crop.height) == (settings.width, settings.height):
-        crop = replace(crop, width=size.width, height=size.height)
+    size = Size(*(max(side // SIDE, 1) * SIDE for side in (settings.width, settings.height)))
+    crop = settings.crop
+    if crop and crop.size == settings.size:
+        centred = Window.centered(size)  # One that has grown may no longer fit where it was.
+        crop = replace(centred, x=min(crop.x, 2 * centred.x), y=min(crop.y, 2 * centred.y))
     if fits(size, crop):
         return f"{size.name} would fit, as a compressed picture's sides are multiples of {SIDE}"
     return next((f"{each.name} would fit" for each in DEFAULT_SIZES if fits(each, None)), None)

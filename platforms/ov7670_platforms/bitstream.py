@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from numbers import Integral
@@ -16,11 +16,12 @@ from filelock import FileLock
 
 from ov7670.errors import ToolError, expect
 
+from .block_rams import check_block_rams
 from .design import Design
 from .families import Family, family_of
 from .flow import Flow
-from .timing import Timing, read_timing, timing_misses
-from .tools import tool_command
+from .timing import Timing, domain_of, read_timing, timing_misses
+from .tools import Stalled, tool_command
 from .top import BoardTop
 from .wiring import BoardError
 from .yosys_json import RouteReport
@@ -28,6 +29,8 @@ from .yosys_json import RouteReport
 __all__ = ["Build", "TimingError", "build", "build_top"]
 
 WORK_FOLDER = "ov7670-work"
+#: Opens a line of progress that is worth keeping on the screen.
+SEED_FAILED = "failed with seed"
 LARGEST_SEED = 2**31 - 1
 _SEEDS_TRIED = range(1, 9)
 
@@ -63,6 +66,7 @@ def build(
     if not isinstance(design, Design):
         raise BoardError(f"build takes a Design, not {design!r}; for your own top, use build_top")
     family = design.board.family
+    check_block_rams(design)
     return _build(partial(Netlist, design), family, out_dir, "ov7670", seed, progress)
 
 
@@ -112,18 +116,36 @@ def _build(
 
         progress("synthesising (the first run compiles the tools, which takes a few minutes)")
         flow = synthesise(work)
-        for attempt in _SEEDS_TRIED if seed is None else [seed]:
-            progress(f"placing and routing with seed {attempt}")
-            report = flow.route(seed=attempt)
-            if not (misses := timing_misses(cast(Timing, report))):
-                break
+        report, misses = _route(flow, _SEEDS_TRIED if seed is None else [seed], progress)
         report_file.write_text(json.dumps(report, indent=2) + "\n")
         if misses:
-            raise TimingError(f"timing is not met: {'; '.join(misses)}; see {work / 'top.tim'}")
+            raise TimingError(f"timing is not met: {misses}; see {work / 'top.tim'}")
 
         progress("packing")
         bitstream = flow.pack().replace(out_dir / f"{stem}{family.bitstream_suffix}")
         return Build(bitstream, report, tuple(flow.notes(bitstream)))
+
+
+def _route(
+    flow: Flow, seeds: Sequence[int], progress: Callable[[str], None]
+) -> tuple[dict[str, object], str]:
+    """The report of the first seed that meets timing, or of the last routed; and what it missed."""
+    routed = None
+    for seed in seeds:
+        progress(f"placing and routing with seed {seed}")
+        try:
+            report = flow.route(seed=seed)
+        except Stalled as stall:
+            failure = str(stall)
+        else:
+            failure = "; ".join(timing_misses(cast(Timing, report)))
+            routed = report, failure
+        if not failure:
+            break
+        progress(f"{SEED_FAILED} {seed}: {failure}")
+    if routed is None:
+        raise ToolError(f"the design was not routed: {failure}; try another --seed, or less logic")
+    return routed
 
 
 class Netlist(Flow):
@@ -135,6 +157,9 @@ class Netlist(Flow):
 
     def _timing(self, found: RouteReport) -> Timing:
         return read_timing(found, self._netlist.top["netnames"], self._design.clock_limits)
+
+    def _clock_name(self, net: str) -> str | None:
+        return domain_of(net, self._netlist.top["netnames"], self._design.clock_limits)
 
     def route(self, *, seed: int) -> dict[str, object]:
         design = self._design

@@ -13,7 +13,9 @@ from ov7670.errors import ToolError
 
 from .camera_timing import PinTiming, clock_delays, pin_timing
 from .families import family_of
-from .timing import Timing, read_clocks
+from .nextpnr_log import NextpnrLog
+from .path_ends import PathEnds
+from .timing import Timing, plain_name, read_clocks, slowest_paths
 from .tools import run_tool
 from .wiring import BoardError
 from .yosys_json import NetlistFile, RouteReport
@@ -46,25 +48,35 @@ class Flow:
         family.amend_netlist(self._netlist, pins, work, self._arguments[self._nextpnr])
         self._netlist.save()
 
-    def _run(self, tool: str, *more: str) -> None:
-        run_tool(tool, [*self._arguments[tool], *more], self._work)
+    def _run(self, tool: str) -> None:
+        run_tool(tool, self._arguments[tool], self._work)
 
     def route(self, *, seed: int) -> dict[str, object]:
-        """Place and route, and return the report, whether or not timing is met."""
-        outputs = ("--report=nextpnr.json", "--sdf=top.sdf")
-        self._run(self._nextpnr, f"--seed={seed}", "--timing-allow-fail", *outputs)
+        """Place and route, and return the report, whether or not timing is met.
+
+        Raises `Stalled` if the router gets stuck, which another seed may cure.
+        """
+        arguments = [each for each in self._arguments[self._nextpnr] if each != "--quiet"]
+        arguments += [f"--seed={seed}", "--timing-allow-fail"]
+        arguments += ["--report=nextpnr.json", "--sdf=top.sdf"]
+        run_tool(self._nextpnr, arguments, self._work, watch=NextpnrLog(self._family.device).read)
         found = cast(RouteReport, json.loads((self._work / "nextpnr.json").read_bytes()))
         utilisation = {cell: counts["used"] for cell, counts in found["utilization"].items()}
         log = (self._work / "top.tim").read_text(errors="replace")
+        ends = PathEnds(self._netlist.top, (self._work / "top.il").read_text(errors="replace"))
         return {
             "seed": seed,
             **self._timing(found),
+            "slowest_paths": slowest_paths(found, self._clock_name, ends.name),
             "camera_pins": self._camera_pins(),
             "resources": self._family.resources_used(utilisation, log),
         }
 
     def _timing(self, found: RouteReport) -> Timing:
         return read_clocks(found)
+
+    def _clock_name(self, net: str) -> str | None:
+        return plain_name(net)
 
     def _camera_pins(self) -> dict[str, PinTiming]:
         """By the name of each camera's resource."""

@@ -2,14 +2,15 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import NotRequired, TypedDict
 
 from ov7670.errors import ToolError
 
 from .camera_timing import PinTiming
 from .families.base import USB_CLOCK_LAG, clock_net
-from .yosys_json import Net, RouteReport
+from .yosys_json import CriticalPath, Net, RouteReport
 
 _GLOBAL_NET_MARKS = re.compile(r"^\$glbnet\$|_\$glb_clk$")
 _TMDS_CYCLES_TO_LOAD = 2  # the least that `DVIOutput` leaves a symbol to reach its shifter
@@ -21,16 +22,28 @@ class Timing(TypedDict):
     clocks: dict[str, dict[str, float]]
     crossings: dict[str, dict[str, float]]
     camera_pins: NotRequired[dict[str, PinTiming]]
+    #: By the name of a clock or a crossing, the two ends of its slowest path.
+    slowest_paths: NotRequired[dict[str, list[str]]]
 
 
 def _speeds(required_mhz: float, achieved_mhz: float) -> dict[str, float]:
     return {"required_mhz": round(required_mhz, 3), "achieved_mhz": round(achieved_mhz, 3)}
 
 
+def plain_name(net: str) -> str:
+    return _GLOBAL_NET_MARKS.sub("", net)
+
+
+def domain_of(net: str, nets: Mapping[str, Net], domains: Iterable[str]) -> str | None:
+    """nextpnr calls a clock by any of its names among the netlist's `nets`."""
+    bits = nets[name]["bits"] if (name := plain_name(net)) in nets else None
+    return next((each for each in domains if nets[clock_net(each)]["bits"] == bits), None)
+
+
 def read_clocks(report: RouteReport) -> Timing:
     """Each clock as nextpnr checked it, where nothing else is known of them."""
     clocks = {
-        _GLOBAL_NET_MARKS.sub("", net): _speeds(found["constraint"], found["achieved"])
+        plain_name(net): _speeds(found["constraint"], found["achieved"])
         for net, found in report["fmax"].items()
     }
     return {"clocks": clocks, "crossings": {}}
@@ -42,14 +55,9 @@ def read_timing(
     """The ``clocks`` and ``crossings`` of ``report.json``, from nextpnr's `report`.
 
     A clock whose constraint got lost would pass at 12 MHz, so each must have been checked at its
-    `intended` frequency. nextpnr calls a clock by any of its names among the netlist's `nets`.
+    `intended` frequency.
     """
-    by_bits = {tuple(nets[clock_net(name)]["bits"]): name for name in intended}
-
-    def domain(net: str) -> str | None:
-        found = nets.get(_GLOBAL_NET_MARKS.sub("", net))
-        return by_bits.get(tuple(found["bits"])) if found else None
-
+    domain = partial(domain_of, nets=nets, domains=intended)
     clocks = {}
     for net, found in report["fmax"].items():
         name, checked = domain(net), found["constraint"] * 1e6
@@ -72,6 +80,25 @@ def read_timing(
     return {"clocks": {name: clocks[name] for name in intended}, "crossings": crossings}
 
 
+def slowest_paths(
+    report: RouteReport, clock_name: Callable[[str], str | None], cell_name: Callable[[str], str]
+) -> dict[str, list[str]]:
+    """That part of `Timing`. A path from one edge to the other has half the time."""
+
+    def strain(path: CriticalPath) -> float:
+        between_edges = path["from"].partition(" ")[0] != path["to"].partition(" ")[0]
+        return sum(step["delay"] for step in path["path"]) * (2 if between_edges else 1)
+
+    slowest = {}
+    for path in sorted(report["critical_paths"], key=strain):
+        source, sink = (clock_name(end.partition(" ")[2]) for end in (path["from"], path["to"]))
+        if source and sink:
+            ends = path["path"][0]["from"], path["path"][-1]["to"]
+            name = source if source == sink else f"{source} to {sink}"
+            slowest[name] = [cell_name(end["cell"]) for end in ends]
+    return slowest
+
+
 def _allowed_ns(source: str, sink: str, freqs: Mapping[str, float]) -> float:
     """nextpnr sets no limit between clocks. A Gray code's bits must not overtake each other."""
     if (source, sink) == ("usb", "usb_io"):
@@ -81,13 +108,18 @@ def _allowed_ns(source: str, sink: str, freqs: Mapping[str, float]) -> float:
 
 def timing_misses(timing: Timing) -> list[str]:
     """A phrase for each clock or crossing that is too slow, and each margin that is negative."""
+
+    def ends(name: str) -> str:
+        path = timing.get("slowest_paths", {}).get(name)
+        return f", from {path[0]} to {path[1]}" if path else ""
+
     misses = [
-        f"{name} reaches {clock['achieved_mhz']:.1f} of {clock['required_mhz']:g} MHz"
+        f"{name} reaches {clock['achieved_mhz']:.1f} of {clock['required_mhz']:g} MHz{ends(name)}"
         for name, clock in timing["clocks"].items()
         if clock["achieved_mhz"] < clock["required_mhz"]
     ]
     misses += [
-        f"{name} takes {path['longest_ns']:g} ns, and may take {path['allowed_ns']:g}"
+        f"{name} takes {path['longest_ns']:g} ns, and may take {path['allowed_ns']:g}{ends(name)}"
         for name, path in timing["crossings"].items()
         if path["longest_ns"] > path["allowed_ns"]
     ]

@@ -31,7 +31,12 @@ class ClockResult(TypedDict):
     achieved: float
 
 
-CriticalPath = TypedDict("CriticalPath", {"from": str, "to": str, "path": list[dict[str, float]]})
+class CellPort(TypedDict):
+    cell: str
+
+
+PathStep = TypedDict("PathStep", {"from": CellPort, "to": CellPort, "delay": float})
+CriticalPath = TypedDict("CriticalPath", {"from": str, "to": str, "path": list[PathStep]})
 
 
 class RouteReport(TypedDict):

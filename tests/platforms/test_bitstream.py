@@ -7,6 +7,7 @@ import pytest
 
 from ov7670.export import export_camera
 from ov7670.settings.settings import Settings
+from ov7670_platforms.block_rams import count_block_rams
 from ov7670_platforms.tools import run_tool
 from tests.support.builds import DESIGNS, built, top_module
 
@@ -62,6 +63,8 @@ def test_the_size_is_under_its_ceiling(name, tmp_path_factory):
     luts, brams = CEILINGS[name]
     assert resources["luts"] <= luts
     assert resources["brams"] <= brams
+    # Counting too many would refuse a design that fits.
+    assert count_block_rams(built(name, tmp_path_factory).design).total() <= resources["brams"]
 
 
 @pytest.mark.slow

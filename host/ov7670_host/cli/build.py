@@ -8,7 +8,7 @@ from rich.table import Table
 
 import ov7670_platforms
 from ov7670_platforms import Build, Design
-from ov7670_platforms.bitstream import LARGEST_SEED
+from ov7670_platforms.bitstream import LARGEST_SEED, SEED_FAILED
 from ov7670_platforms.loader import loader_command
 
 from .design_options import design_options
@@ -46,7 +46,7 @@ def build(
     stdout.print(str(design))
     for note in (*design.parts.notes, *(design.webcam.notes if design.webcam else ())):
         stderr.print(f"note: {note}")
-    with busy() as progress:
+    with busy(keep=SEED_FAILED) as progress:
         result = ov7670_platforms.build(design, out_dir, seed=seed, progress=progress)
     _print_report(result)
     stdout.print(f"wrote {result.bitstream} and {out_dir / 'report.json'}")

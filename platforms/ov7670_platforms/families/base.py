@@ -76,6 +76,11 @@ class Family(ABC, Generic[PLL]):
 
     BLOCK_RAMS: ClassVar[dict[str, int]]  # by device
     BLOCK_RAM_BITS: ClassVar[int]
+    # Each shape of a block RAM: its bits a word, its words, and the bits that are written together.
+    BLOCK_RAM_SHAPES: ClassVar[tuple[tuple[int, int, int], ...]]
+    # In flip-flops, as Yosys's memory libraries have them.
+    BLOCK_RAM_COST: ClassVar[int]
+    LOGIC_RAM_BIT_COST: ClassVar[float]
     BLOCK_RAMS_KEPT: ClassVar[int]  # for FIFOs, tables and line buffers
     tools: ClassVar[tuple[str, str, str]]  # to synthesise, to place and route, and to pack
     bitstream_suffix: ClassVar[str]

@@ -41,6 +41,11 @@ class ECP5(Family[Chain]):
         for kind in (("U",) if size == 12 else ("U", "UM", "UM5G"))
     }
     BLOCK_RAM_BITS = 16384
+    BLOCK_RAM_SHAPES = (
+        *((bits, 16384 // bits, bits) for bits in (1, 2, 4)),
+        *((bits, 18432 // bits, 9) for bits in (9, 18, 36)),
+    )
+    BLOCK_RAM_COST, LOGIC_RAM_BIT_COST = 128, 1 / 16
     BLOCK_RAMS_KEPT = 10
     tools = ("yosys", "nextpnr-ecp5", "ecppack")
     bitstream_suffix = ".bit"

@@ -34,6 +34,8 @@ def _pin(port: io.SingleEndedPort) -> str:
 class ICE40(Family[ICE40PLL]):
     BLOCK_RAMS: ClassVar[dict[str, int]] = {_UP5K: 30, "iCE40HX8K": 32, "iCE40LP8K": 32}
     BLOCK_RAM_BITS = 4096
+    BLOCK_RAM_SHAPES = ((2, 2048, 2), (4, 1024, 4), (8, 512, 8), (16, 256, 1))
+    BLOCK_RAM_COST, LOGIC_RAM_BIT_COST = 64, 1
     BLOCK_RAMS_KEPT = 10
     tools = ("yosys", "nextpnr-ice40", "icepack")
     bitstream_suffix = ".bin"
