@@ -7,6 +7,7 @@ from dataclasses import replace
 from amaranth import Elaboratable, Value
 
 from ._convert import to_verilog
+from ._memories import in_pieces
 from ._synchronisers import Synchronisers
 from .constraints import Clocks, constraints
 from .units import Frequency, hertz
@@ -25,6 +26,12 @@ _ZEROING_LOOP = r"""`ifndef SYNTHESIS
   end
   /* synthesis translate_on */
 `endif"""
+
+
+class _AnyVendor(Synchronisers):
+    """The platform of an export."""
+
+    get_memory = staticmethod(in_pieces)
 
 
 class Verilog(str):
@@ -51,10 +58,14 @@ def portable_verilog(
 ) -> Verilog:
     """As `to_verilog`, with every `FFSynchronizer` marked, and `clocks` for the constraints.
 
+    A deep memory is cut into powers of two.
     An empty memory of over 256 words is zeroed only in simulation: `design` must not rely on that.
     """
-    synchronisers = Synchronisers(name)
-    text = to_verilog(design, name=name, ports=ports, header=header, platform=synchronisers)
-    verilog = Verilog(_ZEROED_MEMORY.sub(_ZEROING_LOOP, synchronisers.mark(text)))
+    platform = _AnyVendor(name)
+    text = to_verilog(design, name=name, ports=ports, header=header, platform=platform)
+    # Verilator refuses a top module that has a port of its own name.
+    if re.search(rf"(?m)^module {name}\([^)]*\b{name}\b", text):
+        raise ValueError(f"the module has a port called {name}, so it needs another name")
+    verilog = Verilog(_ZEROED_MEMORY.sub(_ZEROING_LOOP, platform.mark(text)))
     verilog.name, verilog.clocks = name, clocks or Clocks()
     return verilog

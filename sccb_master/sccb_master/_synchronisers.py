@@ -26,7 +26,7 @@ class _Synchroniser(Protocol):
 
 
 class Synchronisers:
-    """The platform of an export called `module`. All that it does is to name their registers.
+    """As the platform of an export called `module`, it names the synchronisers' registers.
 
     Constraints find them by those names, wherever `module` is in a design.
     """

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
-from benchmarks.vendors import block_rams
+from benchmarks.vendors import block_rams, vivado_block_rams
 from tests.examples.test_verilog import EXAMPLES, copy_of, run
 from tests.support.vendors import port_bits, register_bits, run_tcl
 
@@ -43,6 +43,7 @@ def test_it_fits_the_boards_50_block_rams(folder):
     found = block_rams(folder, "synth_xilinx", top="top")
     assert found.left_over == []
     assert 62520 * 16 / 1024 <= found.kibibits <= 50 * 36
+    assert vivado_block_rams((folder / "viewfinder.v").read_text()) <= 50
 
 
 @pytest.mark.system_tools

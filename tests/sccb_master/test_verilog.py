@@ -96,6 +96,8 @@ def test_both_commands_write_the_same(tmp_path, plain, wide):
         ("--clk-freq 1e300 --bus-freq 1e-300", "at most 4294967296 times bus_freq"),
         ("--clk-freq 25MHz --addr-width 12", "invalid choice"),
         ("--clk-freq 25MHz --name a;b", "letters, digits and _, with no digit first, not 'a;b'"),
+        ("--clk-freq 25MHz --name clk", "has a port called clk, so it needs another name"),
+        ("--clk-freq 25MHz --wishbone --name wb_cyc", "has a port called wb_cyc"),
         ("--clk-freq 25MHz -o missing/core.v", "cannot write missing/core.v: No such file"),
     ],
 )

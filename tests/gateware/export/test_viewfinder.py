@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from benchmarks.vendors import block_rams
+from benchmarks.vendors import block_rams, vivado_block_rams
 from ov7670 import OV7670Error, Settings
 from ov7670.export import export_viewfinder
 from tests.gateware.export.test_cores import CAMERA, VIEWFINDER, exported, ports
@@ -34,9 +34,20 @@ def test_its_ports_are_the_cameras_with_vga_for_the_stream():
 def test_the_store_suits_the_size_and_the_file_stays_small(options, store, words, tearing):
     text = exported(f"viewfinder --clk-freq 25MHz {options}")
     assert re.search(rf"// store +{store} a pixel, in {words} words.*\n// tearing +{tearing}", text)
-    assert f" memory [{words - 1}:0];" in text
+    pieces = [int(last) + 1 for last in re.findall(r" piece\d \[(\d+):0\];", text)]
+    assert words <= sum(pieces) < words + 2048
+    assert vivado_block_rams(text) <= 50  # a Basys 3's
     assert ("core.lock " in text) == tearing.endswith("lock")
     assert len(text) < 500_000
+
+
+@pytest.mark.parametrize(
+    ("memories", "count"),
+    [([(16, 76800)], 64), ([(12, 76800)], 48), ([(16, 65536), (16, 16384)], 40)],
+)
+def test_vivados_rule_gives_the_known_counts(memories, count):
+    text = "".join(f"  reg [{bits - 1}:0] ram [{words - 1}:0];\n" for bits, words in memories)
+    assert vivado_block_rams(text) == count
 
 
 def test_synthesis_sees_no_statement_and_no_loop_for_an_empty_frame():
