@@ -10,7 +10,7 @@ from ..compressed import BLOCKS
 from ..modeline import LOCK_PERIOD
 from ..packing import FramePacking, Packing
 from ..settings.settings import VERSION as SETTINGS_VERSION
-from ..settings.settings import Settings
+from ..settings.settings import Settings, flashed_settings
 from ..settings.setup import Setup
 from .protocol import BLOCKS_VERSION, VERSION
 
@@ -61,7 +61,7 @@ class Description:
         values = json.loads(reader.decompress(struct.pack(f"<{len(body)}H", *body)))
         if len(reader.unused_data) > 1:  # one byte may fill the last word
             values |= json.loads(zlib.decompress(reader.unused_data))
-        values["settings"] = Settings.from_dict(values["settings"])
+        values["settings"] = flashed_settings(values["settings"])
         values["packing"] = BLOCKS if values["packing"] == "blocks" else Packing(*values["packing"])
         for name in ("counters", "abilities"):
             values[name] = tuple(values.get(name, ()))

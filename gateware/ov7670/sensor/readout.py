@@ -10,7 +10,7 @@ from .modes import ARRAY_HEIGHT, NAMED_SIZES, Format, RGB444Layout, Sensor, YUVO
 from .register_file import RegisterFile
 from .scaling import MOST_REDUCTION, ZOOM_HALF, ZOOM_LIMIT, ZOOM_UNITY, picture_origin
 
-__all__ = ["PRESET_COLUMNS", "Readout", "is_raw", "pclk_divider", "read_out"]
+__all__ = ["PRESET_COLUMNS", "Readout", "is_raw", "least_scaler_delay", "pclk_divider", "read_out"]
 
 #: The window's width under each preset of COM7, as Linux's ov7670.c sets it.
 PRESET_COLUMNS = {"cif": 704, "qvga": 640, "qcif": 352}
@@ -60,10 +60,9 @@ def read_out(registers: RegisterFile, sensor: Sensor | None = None) -> Readout:
         width, height = columns // 2, rows * NAMED_SIZES[preset].height // ARRAY_HEIGHT
     elif is_raw(registers):
         width, height = columns, rows
-    elif sensor is Sensor.OV7675:  # It halves, whatever SCALING_DCWCTR says.
-        width, height = (size >> registers[reg.COM3.DOWNSAMPLE] for size in (columns, rows))
     else:
-        width, height = _scaled(registers, columns, rows)
+        width, height = _scaled(registers, sensor, columns, rows)
+    first_column = x - registers[reg.PSHFT]
     order = registers[reg.TSLB.CHROMA_FIRST] * 2 + registers[reg.COM13.SWAP_UV]
     return Readout(
         sensor=sensor,
@@ -79,7 +78,10 @@ def read_out(registers: RegisterFile, sensor: Sensor | None = None) -> Readout:
         y=y,
         columns=columns,
         rows=rows,
-        bayer_phase=((x + registers[reg.MVFP.MIRROR]) % 2, (y + registers[reg.MVFP.FLIP]) % 2),
+        bayer_phase=(
+            (first_column + registers[reg.MVFP.MIRROR]) % 2,
+            (y + registers[reg.MVFP.FLIP]) % 2,
+        ),
     )
 
 
@@ -88,6 +90,18 @@ def pclk_divider(registers: RegisterFile) -> int:
     if registers[reg.COM14.DIVIDE_PCLK]:
         return min(1 << registers[reg.COM14.PCLK_DIVIDER], MOST_REDUCTION)
     return 2 if _preset(registers) else 1
+
+
+def least_scaler_delay(registers: RegisterFile, sent: Readout) -> int:
+    """Below this SCALING_PCLK_DELAY, the zoom runs out of pixels before a line ends.
+
+    The Implementation Guide (6.3) asks for all of a line's idle pixel times, and its own presets
+    have just over half.
+    """
+    zooms = registers[reg.COM3.ZOOM] and registers[reg.SCALING_XSC.FACTOR] > ZOOM_UNITY
+    if not zooms or sent.preset or is_raw(registers):
+        return 0
+    return max(sent.columns // pclk_divider(registers) - sent.width + 1, 0) // 2
 
 
 def is_raw(registers: RegisterFile) -> bool:
@@ -115,8 +129,10 @@ def _preset(registers: RegisterFile) -> str | None:
     return next((name for name, field in presets.items() if registers[field]), None)
 
 
-def _scaled(registers: RegisterFile, width: int, height: int) -> tuple[int, int]:
-    if registers[reg.COM3.DOWNSAMPLE]:
+def _scaled(registers: RegisterFile, sensor: Sensor, width: int, height: int) -> tuple[int, int]:
+    if registers[reg.COM3.DOWNSAMPLE] and sensor is Sensor.OV7675:
+        width, height = width // 2, height // 2  # whatever SCALING_DCWCTR says
+    elif registers[reg.COM3.DOWNSAMPLE]:
         width >>= registers[reg.SCALING_DCWCTR.HALVINGS_X]
         height >>= registers[reg.SCALING_DCWCTR.HALVINGS_Y]
     if registers[reg.COM3.ZOOM]:

@@ -11,7 +11,7 @@ from ..errors import SettingsError
 from ..sensor import registers as reg
 from ..sensor.layout import Layout
 from ..sensor.modes import Format, Sync
-from ..sensor.readout import read_out
+from ..sensor.readout import least_scaler_delay, read_out
 from ..sensor.register_file import RegisterFile
 from ..sensor.signalling import read_signalling
 from .kinds import Kind, shown, suggestion
@@ -144,7 +144,17 @@ def check_overrides(
     if layout.format is Format.BAYER and sent.bayer_phase != layout.bayer_phase:
         raise SettingsError(
             "the register overrides move the Bayer pattern; "
-            "use the mirror, flip and crop settings in place of MVFP and the window registers"
+            "use the mirror, flip and crop settings in place of MVFP, PSHFT and the window"
+        )
+    sizes = sum(registers[bit] for bit in (reg.COM7.CIF, reg.COM7.QVGA, reg.COM7.QCIF))
+    if sizes > 1 and (sent.preset or (layout.processed_bayer and layout.scaling.downsamples)):
+        raise SettingsError(
+            "the register overrides choose several sizes at once in COM7[5:3]; keep one at most"
+        )
+    if registers[reg.SCALING_PCLK_DELAY.DELAY] < (least := least_scaler_delay(registers, sent)):
+        raise SettingsError(
+            f"the register overrides leave the zoom short of pixels, as SCALING_PCLK_DELAY must be"
+            f" {least} or more for this line; take out the writes to it, to COM14 and to the scaler"
         )
     forbidden = list(_MUST_STAY_CLEAR)
     if layout.format.is_yuv or layout.format is Format.BAYER:

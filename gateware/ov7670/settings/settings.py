@@ -182,6 +182,9 @@ class Settings:
         self._check_size()
         self._check_format()
         self._check_exposure()
+        self._check_registers()
+
+    def _check_registers(self) -> None:
         if self.overrides:
             check_overrides(self._registers, self.layout, self.sync, can_scale=self._can_scale)
         if self.sync is Sync.HSYNC:
@@ -241,7 +244,8 @@ class Settings:
     def replace(self, /, **changes: object) -> Settings:
         """A copy with some settings changed, checked like any other."""
         values = {name: getattr(self, name) for name in DESCRIPTIONS}
-        return Settings(**values | _implied_by(changes, values) | changes)
+        kind = Settings if "overrides" in changes else type(self)
+        return kind(**values | _implied_by(changes, values) | changes)
 
     def to_dict(self, *, changed_only: bool = False) -> dict[str, Any]:
         """Plain data for JSON or TOML. `changed_only` drops defaults other than size and format."""
@@ -301,6 +305,19 @@ class Settings:
                 "night_mode works through automatic exposure and gain; "
                 "set both to auto, or lower fps instead"
             )
+
+
+class _FlashedSettings(Settings):
+    def _check_registers(self) -> None:
+        """The release that built the board has accepted them."""
+
+
+def flashed_settings(data: Mapping[str, object]) -> Settings:
+    """What a board says that it was built with, even if its overrides would be refused today."""
+    try:
+        return Settings.from_dict(data)
+    except SettingsError:
+        return _FlashedSettings.from_dict(data)
 
 
 #: Every setting by name, in the order of the class.

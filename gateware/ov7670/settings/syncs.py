@@ -46,7 +46,7 @@ def check_hsync(registers: RegisterFile, sent: Readout, *, match_display: bool) 
         (
             may_zoom(registers, sent),
             "the zoom or a size preset",
-            "use vga, qvga, qqvga, 80x60, 40x30 or an unscaled crop",
+            "use vga, qvga, qqvga, 80x60 or an unscaled crop",
         ),
         (
             sent.format is Format.BAYER and sent.width != sent.columns,

@@ -12,7 +12,7 @@ from ov7670.store.lock import FRAMES_TO_LOCK
 from .errors import SensorError
 from .findings import Diagnosis, Finding, fault
 from .other_sensors import other_sensor
-from .remote import NIGHT_STRETCH, PROBLEMS, Moment, Remote
+from .remote import PROBLEMS, Moment, Remote
 from .symptoms import dead_pin, measurements, video_errors
 from .wire_faults import wire_faults
 from .wire_test import sample_patterns
@@ -122,9 +122,7 @@ def _failed_start(remote: Remote, status: Status) -> Finding:
 def _observe(remote: Remote) -> tuple[list[Moment], Counter[tuple[int, ...]]]:
     """Watch some frames with fresh counters, and meanwhile keep the register bus busy."""
     frame_time = 1 / remote.timing.fps
-    patience = (_FRAMES_WATCHED + 1) * frame_time
-    if remote.read_field(reg.COM11.NIGHT):
-        patience *= NIGHT_STRETCH
+    patience = (_FRAMES_WATCHED + 1) * remote.frame_time()
     remote.set_flags(clear_counters=True)
     moments: list[Moment] = []
     identities: Counter[tuple[int, ...]] = Counter()

@@ -75,7 +75,7 @@ class Link:
     def _receive(self, size: int, *, may_wait: bool) -> bytes | None:
         """The reply with the present tag and a right check, from among whatever comes."""
         header = protocol.REPLY_MARK | self._tag
-        fillers_left = _MOST_FILLERS if may_wait else 0
+        fillers_left = _MOST_FILLERS
         patience, give_up = _TIMEOUTS_OF_NOISE * (self._port.timeout or 0), float("inf")
         pending = bytearray()
         while time.monotonic() < give_up:
@@ -87,8 +87,13 @@ class Link:
                 if pending[0] == header and crc_hqx(pending[:size], _CRC_START) == 0:
                     return bytes(pending[:size])
                 skipped.append(pending.pop(0))
-            fillers_left -= len(skipped)
-            if skipped and (fillers_left < 0 or set(skipped) != {protocol.FILLER}):
+            fillers_left -= skipped.count(protocol.FILLER)
+            if may_wait and fillers_left < 0:
+                raise ConsoleError(
+                    f"the board on {self._port.port} never gets its turn at the sensor's"
+                    " registers; check SIO_D, and any sink of yours that uses them"
+                )
+            if skipped and not (may_wait and set(skipped) == {protocol.FILLER}):
                 self._heard_noise = True
                 give_up = min(give_up, time.monotonic() + patience)
         return None

@@ -41,6 +41,7 @@ NIGHT_STRETCH = 8
 
 _ATTEMPTS = 8
 _LONGEST_START = 10.0  # seconds, on a very slow bus
+_MOST_READINGS_A_STEP = 100  # of the board's clock; the serial line has time for only a few
 _WRAPPING = ("clock", "frames", "line_ends", "stored", "vsync_spikes")
 
 
@@ -85,6 +86,7 @@ class Remote:
         reading_words = Readings.size // 16
         totals = dict.fromkeys(_WRAPPING, 0)
         earlier: data.Const | None = None
+        same_clock = 0
         while True:
             words = self.link.read(Command.STATUS, reading_words + len(names)).tolist()
             bits = sum(word << 16 * place for place, word in enumerate(words[:reading_words]))
@@ -92,6 +94,9 @@ class Remote:
             if earlier is not None:
                 for name in _WRAPPING:
                     totals[name] += (readings[name] - earlier[name]) % 2 ** Readings[name].width
+                same_clock = same_clock + 1 if readings.clock == earlier.clock else 0
+                if same_clock > _MOST_READINGS_A_STEP:
+                    raise ConsoleError("the board's clock stands still; load its bitstream again")
             earlier = readings
             counts = dict(totals)
             passed = counts.pop("clock") * TICKS_PER_CLOCK_STEP * self.description.tick
@@ -131,6 +136,10 @@ class Remote:
     def longest(self, frames: int) -> float:
         """The seconds that so many frames may take."""
         return frames * NIGHT_STRETCH / self.timing.fps
+
+    def frame_time(self) -> float:
+        """The seconds that a frame may take, as the sensor is set now."""
+        return (NIGHT_STRETCH if self.read_field(reg.COM11.NIGHT) else 1) / self.timing.fps
 
     def set_flags(self, **flags: bool) -> None:
         mask = sum(1 << Flags[name].offset for name in flags)

@@ -28,10 +28,11 @@ def take_snapshot(remote: Remote, progress: Callable[[int, int], None]) -> NDArr
     if remote.read_field(reg.COM2.SLEEP):
         raise ConsoleError("the sensor is in standby; wake it with `ov7670 set standby=off`")
 
-    _wait_for(remote, lambda moment: moment.stored >= _FRAMES_TO_BE_FRESH)
+    patience = _MOST_FRAMES * remote.frame_time()
+    _wait_for(remote, lambda moment: moment.stored >= _FRAMES_TO_BE_FRESH, patience)
     try:
         remote.set_flags(freeze=True)
-        _wait_for(remote, lambda moment: moment.readings.frozen)
+        _wait_for(remote, lambda moment: moment.readings.frozen, patience)
         blocks = []
         for start in range(0, words, BLOCK_WORDS):
             progress(start * pixels // words, pixels)
@@ -46,17 +47,28 @@ def take_snapshot(remote: Remote, progress: Callable[[int, int], None]) -> NDArr
     return packing.picture(np.concatenate(blocks), size)
 
 
-def _wait_for(remote: Remote, condition: Callable[[Moment], object]) -> None:
-    for moment in remote.watch(remote.longest(_MOST_FRAMES)):
+def _wait_for(remote: Remote, condition: Callable[[Moment], object], seconds: float) -> None:
+    for moment in remote.watch(seconds):
         if condition(moment):
             return
         # A pin that was quiet during a start-up is given a frame to show itself.
         status = moment.readings.status
         if status not in (Status.STARTING, Status.RUNNING):
             if moment.seconds * remote.timing.fps > _FRAMES_TO_BE_FRESH:
-                if status in _NO_SYNC and remote.settings.sync is Sync.CCIR656:
-                    raise SensorError("no sync codes come from the sensor")
-                raise SensorError(PROBLEMS[status])
+                raise SensorError(_problem(remote, status))
         elif moment.frames > _MOST_FRAMES:
             break
-    raise SensorError("no whole frame comes from the sensor")
+    if not moment.frames:
+        raise SensorError(
+            f"no frame ends: {_problem(remote, Status.NO_VSYNC)}, or a stage is stuck"
+        )
+    raise SensorError(
+        f"no whole frame comes from the sensor: {moment.frames} began, and ended early or lost"
+        " pixels on the way"
+    )
+
+
+def _problem(remote: Remote, status: Status) -> str:
+    if status in _NO_SYNC and remote.settings.sync is Sync.CCIR656:
+        return "no sync codes come from the sensor"
+    return PROBLEMS[status]

@@ -37,6 +37,8 @@ _ALL_MANUAL = Settings(
     exposure=1, gain=1, white_balance=(1, 1), sharpness=0, denoise=0, lens_correction=1, tint="grey"
 )
 _FRAMES_TO_WAKE = 2
+# A layout need not write these, and yet they can move or spoil its pixels.
+_BESIDE_THE_LAYOUT = (reg.MVFP, reg.PSHFT, reg.SCALING_PCLK_DELAY, reg.SCALING_XSC, reg.SCALING_YSC)
 
 
 def read_settings(remote: Remote) -> Settings:
@@ -121,13 +123,14 @@ def _control_writes(remote: Remote, controls: dict[str, object]) -> list[MaskedW
 
 def _check_raw(remote: Remote, writes: Sequence[MaskedWrite]) -> None:
     """Refuse what the gateware is not built for, by the rules for a table's overrides."""
-    registers, layout = _as_built(remote), layout_fields(remote.settings.layout)
-    involved = [reg.lookup(field.address) for field in layout]
-    if any(write.register in involved for write in writes):
-        _refresh(remote, registers, layout)
+    registers = _as_built(remote)
+    involved = [reg.lookup(field.address) for field in layout_fields(remote.settings.layout)]
+    if any(write.register in (*involved, *_BESIDE_THE_LAYOUT) for write in writes):
+        involved += _BESIDE_THE_LAYOUT
+        _refresh(remote, registers, (register.byte for register in involved))
     for register, mask, value in writes:
         registers.update({register.byte: registers[register] & ~mask | value})
-    involved += [reg.MVFP, *(write.register for write in writes)]
+    involved += [write.register for write in writes]
 
     cure = "nothing was written"
     if registers[reg.COM7.RESET]:

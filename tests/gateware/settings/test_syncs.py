@@ -13,6 +13,7 @@ from ov7670_host.tables import explain_table, print_table, read_table
 from ov7670_sim.models.sensor import SensorOptions, render
 from ov7670_sim.models.sensor.mode import Scan
 from ov7670_sim.models.sensor.registers import RegisterFile
+from tests import ROOT
 from tests.support.reference import bayer_channels, noise, scaled
 from tests.support.register_tables import model_after
 
@@ -130,6 +131,15 @@ def test_a_boards_default_size_is_scaled_for_processed_bayer_where_it_can_be():
 def test_what_cannot_work_is_refused_with_a_cure(given, message):
     with pytest.raises(SettingsError, match=re.escape(message)):
         Settings(**given)
+
+
+def test_the_sizes_that_are_offered_for_hsync_are_those_that_it_takes():
+    with pytest.raises(SettingsError) as refusal:
+        Settings(sync="hsync", size="40x30")
+    offered = re.search(r"use (.*) or an unscaled crop", str(refusal.value))[1].split(", ")
+    manual = re.search(r"no zoom: (.*), and a crop", (ROOT / "docs/signalling.md").read_text())[1]
+    assert re.findall("`(.*?)`", manual) == offered
+    assert [Settings(sync="hsync", size=size).size.name for size in offered] == offered
 
 
 def test_a_gated_pclk_needs_href():

@@ -6,7 +6,8 @@ from ov7670.errors import SettingsError
 from ov7670.sensor import registers as reg
 from ov7670.settings.settings import Settings
 from ov7670.settings.setup import Setup, register_table
-from ov7670_sim.models.sensor import decode_mode
+from ov7670_sim.models.sensor import RegisterFile, SensorOptions, decode_mode
+from ov7670_sim.models.sensor.mode import Scan
 from sccb_master import Delay, Write
 from tests.support.register_tables import model_after, model_for
 
@@ -130,3 +131,31 @@ def test_leaving_night_mode_takes_its_rows_away():
 def test_what_the_gateware_is_built_for_cannot_change_at_run_time(old, changes):
     with pytest.raises(SettingsError, match="build again"):
         runtime_writes(Settings(**old), Settings(**old, **changes), 24e6)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"size": "qcif"},
+        {"size": "40x30"},
+        {"size": "qvga", "processed_bayer": True},
+        {"size": "qvga", "sensor": "ov7675"},
+    ],
+    ids=str,
+)
+def test_no_override_is_taken_that_makes_the_model_send_something_else(given):
+    settings = Settings(**given)
+    table = dict(model_after(register_table(settings, 24e6)))
+
+    def sent(registers):
+        scan = Scan(RegisterFile(registers), SensorOptions(sensor=settings.sensor.value))
+        phase = (scan.x.start % 2, scan.y.start % 2) if scan.format == "bayer" else None
+        return scan.x.size, min(scan.y.size, settings.height), scan.format, phase, scan.objection
+
+    expected = sent(table)
+    for name in ("COM3", "COM7", "COM14", "HREF", "PSHFT", "SCALING_XSC", "SCALING_PCLK_DELAY"):
+        address = reg.lookup(name).address
+        for flipped in (1 << one | 1 << other for one in range(7) for other in range(one + 1)):
+            if sent(table | {address: table[address] ^ flipped}) != expected:
+                with pytest.raises(SettingsError):
+                    settings.replace(overrides=[(address, table[address] ^ flipped)])

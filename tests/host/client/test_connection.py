@@ -4,7 +4,6 @@ import os
 import re
 import signal
 import socket
-import time
 from contextlib import contextmanager
 
 import numpy as np
@@ -17,7 +16,7 @@ from ov7670.errors import SettingsError
 from ov7670.sensor import registers as reg
 from ov7670.settings.settings import Settings
 from ov7670_host import Connection, ConsoleError, SensorError
-from ov7670_host.client import remote
+from ov7670_host.client import port, remote
 from ov7670_host.client.link import encode_request
 from ov7670_platforms import Design
 from ov7670_sim.models.sensor import FAULTS, faults
@@ -28,10 +27,19 @@ slow = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
-def board():
+def shared_board():
     with serving(small_design()) as served:
-        served.await_frames()
         yield served
+
+
+@pytest.fixture
+def board(shared_board):
+    """In step, and with no memory of the faults of earlier tests."""
+    shared_board.await_frames()
+    shared_board.await_lock()
+    with Connection(shared_board.url) as connection:
+        connection._remote.set_flags(clear_counters=True, lost_settings=False)
+    return shared_board
 
 
 @pytest.fixture
@@ -109,7 +117,8 @@ def test_the_manuals_python_example(board):
 def test_registers_by_name_number_and_field(board, run):
     with left_as_it_was(board):
         assert run("set", "com9=0x48", "0x55=7", "COM9.FREEZE=1") == (0, "")
-        assert board.writes()[-3:] == [(0x14, 0x48), (0x55, 7), (0x14, 0x49)]
+        writes = [write for write in board.writes() if without_lock([write])]
+        assert writes[-3:] == [(0x14, 0x48), (0x55, 7), (0x14, 0x49)]
         printed = "COM9=0x49\nBRIGHT=0x07\nCOM9.GAIN_CEILING=4\nPID=0x76\n"
         assert run("get", "20", "bright", "com9.gain_ceiling", "PID") == (0, printed)
         assert run("set", "COM9=0x38", "BRIGHT=0") == (0, "")
@@ -134,7 +143,8 @@ def test_what_the_gateware_is_not_built_for_is_refused_whole(board):
     assert without_lock(board.writes()[count:]) == {}
 
 
-def test_spoilt_requests_and_replies_are_repeated(board):
+def test_spoilt_requests_and_replies_are_repeated(board, monkeypatch):
+    monkeypatch.setattr(port, "_URL_TIMEOUT", 3)  # Only silence shows that something was lost.
     with Connection(board.url) as connection:
         count = len(board.writes())
         board.spoil([2], [])
@@ -244,6 +254,13 @@ def test_each_fault_gets_its_diagnosis_and_no_other(board, run, name):
 
 
 @slow
+def test_a_photo_of_frames_that_end_early_is_given_up(board):
+    with faulty(board, FAULTS["early-vsync"]()), Connection(board.url) as connection:
+        with pytest.raises(SensorError, match=r"no whole frame .* \d+ began, and ended early"):
+            connection.snap()
+
+
+@slow
 def test_ragged_lines_are_blamed_on_the_ringing_of_pclk(board):
     with faulty(board, faults.RaggedLines()), Connection(board.url) as connection:
         found = connection.diagnose().faults
@@ -284,9 +301,9 @@ def test_a_sensor_that_is_pulled_out_under_the_doctor(board):
 def test_the_settings_come_back_when_the_wire_test_is_cut_short(board, run, how):
     with left_as_it_was(board), process("doctor", "--port", board.url) as doctor:
         next(line for line in doctor.stdout if "testing the data wires" in line)
-        while board.registers()[reg.MANV.address] == reg.MANV.default:
-            time.sleep(0.05)
+        board.hold_once_changed(reg.MANV)
         doctor.send_signal(how)
+        board.go_on()
         assert doctor.wait() == (130 if how == signal.SIGINT else -how)
         if how == signal.SIGKILL:
             assert run("get", "TSLB.FIXED_UV") == (0, "TSLB.FIXED_UV=0\n")

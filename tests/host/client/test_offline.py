@@ -5,11 +5,11 @@ import re
 import socket
 import subprocess
 import sys
-import threading
-from contextlib import contextmanager, suppress
-from itertools import combinations
+from contextlib import contextmanager
+from itertools import combinations, count
 from pathlib import Path
 from random import Random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -21,6 +21,7 @@ from ov7670.sensor import registers as reg
 from ov7670.sensor.modes import Size
 from ov7670_host import Connection, ConsoleError
 from ov7670_host.cli import main
+from ov7670_host.client import link
 from ov7670_host.client.findings import CURES
 from ov7670_host.client.names import parse_change, parse_name
 from ov7670_host.client.remote import Moment
@@ -116,21 +117,20 @@ def test_a_silent_board_and_the_photo_that_was_there(refusal, terminal):
     assert [path.read_text() for path in Path().iterdir()] == ["mine"]
 
 
-def test_another_device_that_never_stops_talking(refusal, terminal):
-    done = threading.Event()
+def test_another_device_that_never_stops_talking(refusal, terminal, monkeypatch):
+    monkeypatch.setattr(serial.Serial, "read", lambda port, size: bytes(range(256)))
+    monkeypatch.setattr(link, "time", SimpleNamespace(monotonic=count(step=0.1).__next__))
+    assert "sends data, but not the console's" in refusal("get", "--port", terminal[1])
 
-    def talk():
-        while not done.wait(0.01):
-            with suppress(BlockingIOError):
-                os.write(terminal[0], bytes(range(256)))
 
-    talker = threading.Thread(target=talk)
-    talker.start()
-    try:
-        assert "sends data, but not the console's" in refusal("get", "--port", terminal[1])
-    finally:
-        done.set()
-        talker.join()
+def test_a_board_that_never_reaches_the_sensor_is_not_asked_again(monkeypatch):
+    monkeypatch.setattr(link, "_MOST_FILLERS", 1000)
+    sent = []
+    fillers = {"read": lambda size: b"\xff" * size, "in_waiting": 0, "timeout": 1}
+    port = SimpleNamespace(port="there", write=sent.append, **fillers)
+    with pytest.raises(ConsoleError, match="never gets its turn at the sensor's registers"):
+        link.Link(port).ask(link.Command.READ_REGISTER, 0)
+    assert len(sent) == 1
 
 
 @pytest.mark.parametrize(
