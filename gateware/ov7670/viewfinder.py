@@ -52,6 +52,9 @@ class Viewfinder(wiring.Component):
     ) -> None:
         self.camera = camera
         self.stages = tuple(stages)
+        self._to_rgb = ToRGB(camera.settings)
+        #: What leaves the last stage.
+        self.pixels = (self._to_rgb, *stages)[-1].o
         self.store = store
         self.lock = lock
         self.sinks = tuple(sinks)
@@ -64,7 +67,7 @@ class Viewfinder(wiring.Component):
         m = Module()
         inside = wiring.flipped(self)
         m.submodules.camera = camera = self.camera
-        m.submodules.to_rgb = to_rgb = ToRGB(camera.settings)
+        m.submodules.to_rgb = to_rgb = self._to_rgb
         wiring.connect(m, camera.sensor, inside.sensor)
         pixels = self._through_stages(m, to_rgb.o)
         if store := self.store:

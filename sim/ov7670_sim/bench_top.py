@@ -6,7 +6,7 @@ from typing import Any, cast
 from amaranth import Elaboratable, Module, Signal, Value
 from amaranth.build import Platform, Resource, Subsignal
 from amaranth.hdl import Fragment, ValueLike
-from amaranth.lib import io
+from amaranth.lib import io, stream
 
 from ov7670_platforms import Design
 from ov7670_platforms.top import Top
@@ -87,8 +87,7 @@ class BenchTop(Top):
                 self._output(m, f"{prefix}_{name}", view[name])
         self._extreme(m, "capture_fifo_most", camera.capture.level, "sync")
         if store is None:
-            first = camera.o.valid & camera.o.ready & camera.o.p.start_of_frame
-            m.d.sync += self._port("started", 1).eq(first)
+            self._frame_probes(m, self.viewfinder.pixels)
             return
         for name in ("started", "stored", "offered"):
             self._output(m, name, getattr(store, name))
@@ -99,6 +98,17 @@ class BenchTop(Top):
             needed, domain = store.display.fetch & store.display.has_picture, store.display_domain
             self._extreme(m, "display_fifo_most", level, domain)
             self._extreme(m, "display_fifo_least", level, domain, least_while=needed)
+
+    def _frame_probes(self, m: Module, pixels: stream.Interface) -> None:
+        """Without a store, a frame counts as stored once its last pixel has left the stages."""
+        height = self.design.settings.height
+        passes, lines = pixels.valid & pixels.ready, Signal(range(height + 1))
+        with m.If(passes & pixels.p.start_of_frame):
+            m.d.sync += lines.eq(0)
+        with m.Elif(passes & pixels.p.end_of_line):
+            m.d.sync += lines.eq(lines + 1)
+        m.d.sync += self._port("started", 1).eq(passes & pixels.p.start_of_frame)
+        self._output(m, "stored", lines == height)
 
     def _extreme(
         self, m: Module, name: str, level: Value, domain: str, *, least_while: Value | None = None

@@ -19,7 +19,7 @@ class Capture:
     number: int
     first_pixel_ps: int
     started_ps: int
-    locked: bool
+    locked: bool = False
     stored_ps: int | None = None
     offered_ps: int | None = None
 
@@ -36,7 +36,7 @@ class FrameLog:
         self._pixel_ps = 1e12 / pixel_freq
         cocotb.start_soon(self._note_starts())
         self._buffers = buffers
-        for event in ("stored", "offered") if buffers else ():
+        for event in ("stored", "offered") if buffers else ("stored",):
             cocotb.start_soon(self._note(event))
 
     def top_left_ps(self, screen: Frame) -> float:
@@ -61,11 +61,10 @@ class FrameLog:
         while True:
             await RisingEdge(self._bench.dut.started)
             started_ps, frame = round(get_sim_time("ps")), self._bench.sensor.frames[-1]
+            capture = Capture(frame.number, frame.first_pixel_ps or started_ps, started_ps)
+            self.captures.append(capture)  # A tiny frame is stored within the wait below.
             await Timer(1, "us")  # for the lock's verdict on this frame
-            first_pixel_ps = frame.first_pixel_ps or started_ps
-            self.captures.append(
-                Capture(frame.number, first_pixel_ps, started_ps, self._bench.locked)
-            )
+            capture.locked = self._bench.locked
 
     async def _note(self, event: str) -> None:
         while True:

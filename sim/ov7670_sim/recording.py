@@ -62,6 +62,7 @@ class Recording:
     screens: list[Picture]
     status: Status
     #: Frames that reached the store whole, that reached the screen, and that did not.
+    #: Without a store, a frame that reached the sinks whole is captured, and not dropped.
     captured: int
     shown: int
     dropped: int
@@ -123,7 +124,7 @@ class _Film:
     def _hopeless(self, status: Status, earlier: Status) -> bool:
         if status is earlier and status not in (Status.STARTING, Status.RUNNING):
             return True
-        recent = self.log.captures[-_FRAMES_WITHOUT_A_PICTURE:] if self.script.buffers else []
+        recent = self.log.captures[-_FRAMES_WITHOUT_A_PICTURE:]
         if len(recent) == _FRAMES_WITHOUT_A_PICTURE and not any(each.stored_ps for each in recent):
             return True
         frames = self.script.frames + _SPARE_FRAMES
@@ -153,7 +154,7 @@ class _Film:
         dut, script, earlier = self.bench.dut, self.script, Status.STARTING
         size = Size(script.placement.width, script.placement.height)
         while True:
-            await First(RisingEdge(dut.stored if script.packing else dut.started), Timer(10, "ms"))
+            await First(RisingEdge(dut.stored), Timer(10, "ms"))
             await Timer(2, "us")  # for the log and the file
             status, wanted = self.bench.status, self.wanted()
             _report_progress(self)
@@ -161,7 +162,7 @@ class _Film:
                 capture = self.log.captures[-1]
                 if script.packing and capture.stored_ps and capture.number in wanted:
                     self.screens[capture.number] = script.packing.picture(stored_words(), size)
-                if capture.number > wanted[-1] or wanted[-1] in self.screens:
+                if capture.number + bool(capture.stored_ps) >= wanted.stop:
                     return
             if self._hopeless(status, earlier):
                 return
@@ -170,7 +171,8 @@ class _Film:
     def problem(self) -> str | None:
         """Why no frame came through, as far as the probes tell."""
         bench, captures, status = self.bench, self.log.captures, self.bench.status
-        if status is Status.RUNNING and (self.screens or (captures and not self.script.buffers)):
+        passed_on = not self.script.buffers and any(each.stored_ps for each in captures)
+        if status is Status.RUNNING and (self.screens or passed_on):
             return None
         if self.script.has_stages and not self.script.faults and not self.screens:
             if self._jammed():
@@ -194,6 +196,7 @@ async def record(dut: Any) -> None:
         await film.film_store()
 
     filmed = [each for each in film.log.captures if each.number in (film.wanted() or ())]
+    captured = sum(bool(each.stored_ps) for each in filmed)
     problem, webcam = film.problem(), []
     if viewer and filmed and not problem:
         bench_progress(f"{get_sim_time('ms'):.0f} ms after power-on: waiting for the webcam")
@@ -204,9 +207,9 @@ async def record(dut: Any) -> None:
         Recording(
             screens=list(film.screens.values()) or last_screens,
             status=bench.status,
-            captured=sum(bool(each.stored_ps) for each in filmed),
+            captured=captured,
             shown=len(film.screens),
-            dropped=film.script.frames - len(film.screens),
+            dropped=film.script.frames - (len(film.screens) if film.script.buffers else captured),
             latency=max(film.latencies, default=None),
             fps=_rate(filmed),
             locked=bool(filmed) and all(each.locked for each in filmed),

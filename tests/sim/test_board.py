@@ -12,7 +12,7 @@ from ov7670 import RGB, PixelStream, Settings, Status
 from ov7670_platforms import BOARDS, Design
 from ov7670_sim import demo_scene, simulate_board
 from ov7670_sim.bench import Bench, run_bench
-from ov7670_sim.models.sensor import SensorOptions
+from ov7670_sim.models.sensor import FAULTS, SensorOptions
 from tests.support.reference import BITS, assert_shows, camera_rgb, noise, quantised
 
 
@@ -128,3 +128,11 @@ async def powers_up(dut):
 def test_icarus_takes_the_other_benches_too(output):
     design = Design("ulx3s-12f", output=output)
     assert run_bench(design, test_module=__name__, simulator="icarus") == []
+
+
+def test_without_a_store_whole_frames_count_as_captured():
+    design = Design("icebreaker", Settings(size="40x30"), output="none", console=False)
+    recording = simulate_board(design, demo_scene(), frames=3)
+    assert (recording.captured, recording.dropped, recording.problem) == (3, 0, None)
+    recording = simulate_board(design, demo_scene(), frames=2, faults=[FAULTS["early-vsync"]()])
+    assert (recording.captured, recording.dropped) == (0, 2)

@@ -1,15 +1,17 @@
 """`ov7670 sim`, as a user types it."""
 
 import re
+import signal
 
 import numpy as np
 import pytest
 from PIL import Image, ImageSequence
 
 from ov7670_platforms import Design
-from ov7670_sim import demo_scene, load_pictures
+from ov7670_sim import demo_scene, load_pictures, serve
 from tests.support.command_line import refusal, run
 from tests.support.reference import assert_shows
+from tests.support.served_board import process
 
 
 @pytest.fixture(autouse=True)
@@ -36,6 +38,31 @@ def test_an_animation_comes_out_frame_for_frame_within_17_ms(capsys):
     screens = ImageSequence.Iterator(Image.open("screen.gif"))
     for picture, screen in zip(load_pictures("in.gif", most=3), screens, strict=True):
         assert_shows(Design("icebreaker"), picture, np.asarray(screen.convert("RGB")))
+
+
+def test_a_frame_that_is_stored_within_a_microsecond(capsys):
+    assert run(capsys, "sim", "--crop=2x2", "--format=bayer", "--output=none")[0] == 0
+    assert Image.open("screen.png").size == (2, 2)
+
+
+def test_a_served_board_is_shown_the_whole_animation(capsys, monkeypatch):
+    first, *rest = (Image.new("RGB", (4, 3), colour) for colour in ("red", "lime", "blue"))
+    first.save("in.gif", save_all=True, append_images=rest)
+    shown = []
+    monkeypatch.setattr(serve, "run_bench", lambda *_, arguments, **__: shown.extend(arguments[0]))
+    assert run(capsys, "sim", "--size=80x60", "--image=in.gif", "--serve=0")[0] == 0
+    assert [picture[0, 0].argmax() for picture in shown] == [0, 1, 2]
+
+
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGHUP], ids=lambda how: how.name)
+def test_a_run_that_is_told_to_stop_leaves_no_folder(how, tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    with process("sim", "--frames=30") as running:
+        next(line for line in running.stdout if "after power-on" in line)
+        assert len(list(tmp_path.iterdir())) == 2
+        running.send_signal(how)
+        assert running.wait() == 128 + how
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_the_photo_is_not_overwritten(capsys):
