@@ -30,6 +30,12 @@ MODULES = [
     "ov7670_sim.models.sensor",
     "ov7670_sim.models.sensor.faults",
     "ov7670_sim.models.serial",
+    "ov7670_sim.models.usb",
+    "ov7670_sim.models.jpeg",
+    "ov7670_sim.runner",
+    "ov7670.export",
+    "sccb_master.c_header",
+    "sccb_master.verilog",
 ]
 EXPORTS = [
     "sccb --clk-freq 25MHz",
@@ -38,6 +44,11 @@ EXPORTS = [
     "camera --clk-freq 25MHz",
     "camera --clk-freq 50MHz --xclk 24MHz",
     "tmds",
+    "sccb --clk-freq 25MHz --wishbone --open-drain",
+    "capture --gated-pclk",
+    "capture --sync ccir656",
+    "jpeg --size 40x30",
+    "viewfinder --clk-freq 25MHz --size 40x30",
 ]
 
 
@@ -87,7 +98,7 @@ def _entries(name, value):
 def python_names():
     found = {}
     for module in map(importlib.import_module, MODULES):
-        for name in module.__all__:
+        for name in getattr(module, "__all__", [module.__name__.rpartition(".")[2]]):
             found |= dict(_entries(f"{module.__name__}.{name}", getattr(module, name)))
     return found
 
@@ -101,6 +112,9 @@ def _commands(name, command):
             for flag in (*each.opts, *each.secondary_opts)
         },
     )
+    for each in command.params:
+        for choice in getattr(each.type, "choices", ()):
+            yield f"{name} {each.opts[0]} {choice}", {}
     if isinstance(command, click.Group):
         context = click.Context(command)
         for child in command.list_commands(context):
