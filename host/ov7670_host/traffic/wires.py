@@ -6,8 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ov7670_sim.models.sccb.bus import BusEvent, bus_events
-from ov7670_sim.models.sccb.timing import ENDED_BY, TABLE_4_NS
+from ov7670_sim.models.sccb_rules import ENDED_BY, TABLE_4_NS, BusEvent, bus_events
 from ov7670_sim.replay.formats import Samples
 
 from ..tables import Remark

@@ -16,11 +16,12 @@ from ov7670.settings.settings import Settings
 from sccb_master.verilog import to_verilog
 
 from ..runner import simulate
-from . import player
+from ..simulators import cocotb_config
 from .pins import HREF, VSYNC
 from .timing import Timing, usual
 
 _END_OF_LINE, _START_OF_FRAME = 1 << 25, 1 << 24
+_NO_EDGE = 1 << 15  # in a word for the player
 
 
 class Playback(NamedTuple):
@@ -45,11 +46,11 @@ def cue(timing: Timing) -> Cue:
     # The gated core counts on losing one byte. Other gated clocks have their edges put back.
     gated_pclk = timing.gated and usual(timing.unclocked_bytes) == 1
     if gated_pclk:
-        words = np.where(timing.clocked, words, words | player.NO_EDGE)
+        words = np.where(timing.clocked, words, words | _NO_EDGE)
     before, *frames = np.bincount(np.searchsorted(timing.vsyncs.stops, lines.starts, "right"))
     mid_frame = bool(before > max(frames, default=0))
     if mid_frame:
-        lead = np.repeat(np.array([VSYNC, 0], np.uint16), 4) | player.NO_EDGE * gated_pclk
+        lead = np.repeat(np.array([VSYNC, 0], np.uint16), 4) | _NO_EDGE * gated_pclk
         words = np.concatenate([lead, words[lines.starts[0] : lines.stops[before - 1] + 2]])
     if gated_pclk:  # `words` has only a few for each level of blanking, and the core times these.
         words = np.repeat(words, np.where(words & HREF, 1, VSYNC_LENGTH // 4))
@@ -65,6 +66,9 @@ def play(
     progress: Callable[[str], None] = lambda text: None,
 ) -> Playback:
     """Simulate the gateware for `settings` on `Timing.words`, one for each PCLK."""
+    cocotb_config()  # Refuses clearly where it is missing; reading a recording does not need it.
+    from . import player
+
     [(pixel_text, event_text)] = simulate(
         toplevel="player",
         sources=[_verilog(settings, gated_pclk), player.HDL],

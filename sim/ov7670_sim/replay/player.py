@@ -8,8 +8,6 @@ from cocotb.triggers import RisingEdge, Timer
 
 from ..runner import bench_arguments, bench_progress, bench_result
 
-NO_EDGE = 1 << 15  # in a word
-
 # `clk` runs twice as fast as PCLK. Three more edges bring the last byte out of the byte packer.
 HDL = """
 module player;
