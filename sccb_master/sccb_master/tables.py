@@ -171,6 +171,9 @@ def _obey_markers(lines: Sequence[int], steps: Sequence[Write | Delay]) -> Itera
                 f"FF{step.data:02X} is neither a wait (FFF0) nor the end (FFFF); "
                 "if the sensor is not an OV7670, give its ID, such as 0x30 for an OV2640",
             )
+    if not ended and steps and steps[-1] == Write(0, 0):
+        message = "0000 is sent to the sensor as a write; take it out if it marks the end"
+        warnings.warn(Doubt(message), stacklevel=3)
 
 
 def doubt_markers(table: Table, device_id: int) -> None:

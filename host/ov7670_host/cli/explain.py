@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -33,6 +34,15 @@ _MOST_SHOWN = 100
     help="Which table, if the file has several; repeat to join them in order.",
 )
 @click.option(
+    "--include-dir",
+    "-I",
+    "include_dirs",
+    multiple=True,
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Where to look for headers too.",
+)
+@click.option(
     "--map",
     "maps",
     multiple=True,
@@ -45,6 +55,7 @@ def explain(
     file: Path,
     xclk: float,
     picks: Sequence[str],
+    include_dirs: Sequence[Path],
     maps: Sequence[str],
     sample_rate: float | None,
     as_json: bool,
@@ -57,7 +68,8 @@ def explain(
     sent = None if picks else read_traffic(file, pin_names(maps), sample_rate=sample_rate)
     if not sent and (maps or sample_rate):
         raise click.UsageError("--map and --sample-rate are for a recording, and without --table")
-    explanation = explain_table(sent or read_table(file, picks), xclk)
+    table = sent or read_table(file, picks, include_dirs=include_dirs)
+    explanation = explain_table(table, xclk)
     if as_json:
         click.echo(json.dumps(explanation.to_dict(), indent=2))
     else:
@@ -68,7 +80,12 @@ def explain(
     if unresolved := explanation.unread:
         line, message = unresolved[0]
         more = f" (and {len(unresolved) - 1} more)" if len(unresolved) > 1 else ""
-        cure = "; --table NAME reads one array or function" if explanation.table.runs else ""
+        cures = {
+            "-I DIR finds more headers": re.search("not defined|this file's folder", message),
+            "--table NAME reads one array or function": table.runs or "not read" in message,
+            "a log of the bus shows what is really sent": not sent,
+        }
+        cure = "".join(f"; {text}" for text, helps in cures.items() if helps)
         raise TableError(
             f"{file}, line {line}: {message}{more}; the explanation is incomplete{cure}"
         )

@@ -8,13 +8,12 @@ from itertools import pairwise
 
 from sccb_master import Delay
 
-from .entries import Entry, Item, Remark, Table, excerpt, pair_item, word_item
+from .entries import PER_SECOND, Entry, Item, Remark, Table, excerpt, pair_item, word_item
 from .known_names import known_address
 from .layout import find_layout, names_columns
 from .rows import Row, digits_of, is_byte, number_of, shows_radix
 
 _DELAY = re.compile(r"(?:delay|wait)[ =]+(\d{1,9}(?:\.\d{1,20})?(?:e-\d\d)?) ?(ms|us|s)?(?: |$)")
-_PER_SECOND = {"s": 1, "us": 1e6, "ms": 1e3, None: 1e3}
 
 
 def holds_pair(row: Row) -> bool:
@@ -23,7 +22,7 @@ def holds_pair(row: Row) -> bool:
     return bool(_DELAY.match(" ".join(cells))) or any(
         (is_byte(value) and (is_byte(address) or known_address(address) is not None))
         or (shows_radix(value) and len(digits_of(value)) <= 2)
-        or (shows_radix(address) and len(digits_of(address)) <= 2)
+        or (shows_radix(address) and (len(digits_of(address)) <= 2 or is_byte(value)))
         for address, value in pairwise(cells[:20])
     )
 
@@ -112,7 +111,7 @@ def _item(row: Row, columns: tuple[int, int], radices: Sequence[int]) -> Item:
         if address is not None and value is not None:
             return pair_item(row.line, address, value)
     if delay := _DELAY.match(text):
-        return Entry(row.line, Delay(float(delay[1]) / _PER_SECOND[delay[2]]))
+        return Entry(row.line, Delay(float(delay[1]) / PER_SECOND[delay[2] or "ms"]))
     if len(digits_of(text)) == 4:
         return word_item(row.line, int(digits_of(text), 16))
     return Remark(row.line, f"'{excerpt(text)}' is not a register and a value")

@@ -17,6 +17,9 @@ DEVICE_IDS = (0x42, 0x21)
 MARKER_ADDRESS, DELAY_MARKER, END_MARKER = 0xFF, 0xF0, 0xFF
 #: A delay marker has no length of its own; this is what controllers commonly give it.
 MARKER_DELAY = Delay(0.01)
+#: With 16-bit addresses the marker's value is a wait in ms, unless it is 0 or all ones.
+WIDE_MARKER_ADDRESS = 0xFFFF
+PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6}
 UNCLOSED_COMMENT = "this comment is never closed, and hides the rest"
 MOST_BYTES = 4 << 20
 _UNNAMED = ("the list", "the program")
@@ -83,6 +86,9 @@ class Table:
     notes: list[Remark] = field(default_factory=list)
     #: Faults of the bus, where the table is what was recorded there.
     warnings: list[Remark] = field(default_factory=list)
+    owner: str = ""  #: The class that it belongs to.
+    #: Of code that may send more than this table. They count unless the user names the table.
+    unread_code: list[Doubt] = field(default_factory=list)
 
     @property
     def entries(self) -> list[Entry]:
@@ -125,7 +131,7 @@ class Table:
         def narrow(item: Item) -> Item:
             if isinstance(item, Entry) and isinstance(write := item.step, Write):
                 before, address = divmod(write.addr, 1 << address_bits)
-                if before not in (0, device, device << 1) and write.addr != 0xFFFF:
+                if before not in (0, device, device << 1) and write.addr != WIDE_MARKER_ADDRESS:
                     message = f"{write.addr:#x}, {write.data:#x} is not a pair of bytes"
                     return Remark(item.line, f"{message}; it may be for another sensor")
                 return Entry(item.line, Write(address, write.data))
@@ -133,13 +139,14 @@ class Table:
 
         return replace(self, items=list(map(narrow, self.items)))
 
-    def split_at_ends(self) -> Iterator[Table]:
+    def split_at_ends(self, address_bits: int = 8) -> Iterator[Table]:
         """The runs between end markers, without the zeros that pad a ROM after one.
 
         A controller stops at the first marker, so the later runs are not `likely`.
         """
         runs: list[list[Item]] = [[]]
-        for item in map(_marker, self._unpaced()):
+        is_wide = address_bits > 8
+        for item in map(_wide_marker, self.items) if is_wide else map(_marker, self._unpaced()):
             if isinstance(item, End):
                 runs += [] if self.runs else [[]]
             elif runs[-1] or len(runs) == 1 or item[1] != Write(0, 0):
@@ -172,8 +179,19 @@ def as_doubt(item: object) -> Doubt | None:
     return item if isinstance(item, Doubt) else None
 
 
-def is_end(item: Item) -> bool:
-    return isinstance(_marker(item), End)
+def is_end(item: Item, address_bits: int = 8) -> bool:
+    return isinstance(_wide_marker(item) if address_bits > 8 else _marker(item), End)
+
+
+def _wide_marker(item: Item) -> Item:
+    write = item[-1]
+    if not isinstance(write, Write) or 1 < write.addr < WIDE_MARKER_ADDRESS - 1:
+        return item
+    if write in (Write(0, 0), Write(WIDE_MARKER_ADDRESS, 0), Write(WIDE_MARKER_ADDRESS, 0xFF)):
+        return End(item.line)
+    if write.addr == WIDE_MARKER_ADDRESS:
+        return Entry(item.line, Delay(write.data / 1000))
+    return Remark(item.line, f"address {write.addr:#06x} looks like a marker; a wait's is 0xFFFF")
 
 
 def _marker(item: Item) -> Item:
@@ -192,8 +210,10 @@ def missing_address(line: int, place: int) -> Doubt:
 
 
 def pair_item(line: int, address: int, value: int) -> Item:
-    if address in (MARKER_ADDRESS, 0xFFFF) and value == 0xFFFF:
+    if address in (MARKER_ADDRESS, WIDE_MARKER_ADDRESS) and value == 0xFFFF:
         value = END_MARKER
+    if address == WIDE_MARKER_ADDRESS and 0xFF < value < 0xFFFF:
+        return Entry(line, Delay(value / 1000))
     if not (0 <= address <= 0xFFFF and 0 <= value <= 0xFF):
         return Remark(line, f"{address:#x}, {value:#x} is not a pair of bytes")
     return Entry(line, Write(address, value))
@@ -201,7 +221,8 @@ def pair_item(line: int, address: int, value: int) -> Item:
 
 def word_item(line: int, word: int) -> Item:
     """Address and value in one number. The OV5640's bus address may come before its 24 bits."""
-    address, value = divmod(word & 0xFFFFFF if word >> 24 == 0x78 else word, 0x100)
+    has_device = word >> 24 in (0x78, 0x3C) or word == 0xFFFF_FFFF
+    address, value = divmod(word & 0xFFFFFF if has_device else word, 0x100)
     return pair_item(line, address, value)
 
 

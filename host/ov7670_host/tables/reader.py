@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -18,6 +19,8 @@ from .rows import delimiter_of, digits_of, split_rows
 from .source import Language, Sensor, read_source
 
 _MOST_LISTED = 20
+_Path = str | PathLike[str]
+_Paths = Sequence[_Path]
 
 _SUFFIXES = {
     Language.C: (".c", ".h", ".cc", ".cpp", ".hpp", ".ino", ".java", ".cs", ".rs"),
@@ -40,42 +43,53 @@ _SIGNS: dict[Language | None, re.Pattern[str]] = {
 
 
 def read_table(
-    path: str | PathLike[str], picks: Sequence[str] = (), option: str = "--table"
+    path: _Path, picks: Sequence[str] = (), option: str = "--table", *, include_dirs: _Paths = ()
 ) -> Table:
     """The file's one table, or the `picks` (names or line numbers) joined in the order given.
 
     Entries that could not be resolved are in the result's `unresolved`, and in its `doubts` with
     all else that may be sent. Raises TableError if there is no table, or a choice to make; its
-    message then tells the user to pass `option`.
+    message then tells the user to pass `option`. Headers are looked for in `include_dirs` too.
     """
-    return _read(path, picks, option, Sensor(min(DEVICE_IDS), 8, is_ov7670=True))
+    return _read(path, picks, option, Sensor(min(DEVICE_IDS), 8, is_ov7670=True), include_dirs)
 
 
 def read_writes(
-    path: str | PathLike[str],
+    path: _Path,
     picks: Sequence[str] = (),
     option: str = "--table",
     *,
     device: int = 0x21,
     address_bits: int = 8,
+    include_dirs: _Paths = (),
 ) -> Table:
-    """As `read_table`, for any sensor at the 7-bit bus address `device`: 0xFF is a register like
-    any other, so what marks a wait or the end is among the writes.
+    """As `read_table`, for any sensor at the 7-bit bus address `device`. With 8-bit addresses
+    there are no markers, since 0xFF is a register like any other; with 16, 0xFFFF is the marker.
     """
     with for_another_sensor():
-        return _read(path, picks, option, Sensor(device, address_bits, is_ov7670=False))
+        sensor = Sensor(device, address_bits, is_ov7670=False)
+        return _read(path, picks, option, sensor, include_dirs)
 
 
-def _read(path: str | PathLike[str], picks: Sequence[str], option: str, sensor: Sensor) -> Table:
+def _read(
+    path: _Path, picks: Sequence[str], option: str, sensor: Sensor, include_dirs: _Paths
+) -> Table:
     try:
         text = read_text(path, most_bytes=MOST_BYTES)
     except UnreadableFile as error:
         raise TableError(str(error)) from None
+    find = partial(_find_tables, text, Path(path), [*map(Path, include_dirs)])
     try:
-        tables, notes = _find_tables(text, Path(path), Path(path).suffix.lower(), sensor)
+        tables, notes = find(suffix := Path(path).suffix.lower(), sensor)
     except TableError as error:
         raise TableError(f"{path}: {error}") from None
-    chosen = [table for pick in picks if tables for table in _pick(tables, pick, path)]
+    chosen: list[Table] = []
+    for pick in picks if tables else ():
+        table = _pick(tables, pick, path)
+        if table.runs and chosen:  # It may read what the tables before it wrote.
+            later = sensor._replace(received=tuple(item for t in chosen for item in t.items))
+            table = _pick(find(suffix, later)[0], pick, path)
+        chosen.append(table)
     if not chosen:
         likely = [table for table in tables if table.likely]
         chosen = [table for table in likely if table.writes] or likely
@@ -84,13 +98,16 @@ def _read(path: str | PathLike[str], picks: Sequence[str], option: str, sensor: 
             reason = "".join(f" (line {line}: {hint})" for line, hint in [*notes, *hints][:1])
             raise TableError(
                 f"{path} holds no register table{reason}; "
-                """entries look like {0x12, 0x80}, 16'h1280, x"1280" or 1280"""
+                """entries look like {0x12, 0x80}, 16'h1280, x"1280" or 1280; """
+                "`ov7670 explain` also reads a log of the bus"
             )
         if len(chosen) > 1:
             raise TableError(
                 f"{path} holds {len(chosen)} tables: {_listed(chosen)}; "
                 f"choose with {option} NAME or {option} LINE, repeated to join several"
             )
+        chosen[0].insert_doubts([d for d in chosen[0].unread_code if d.address or d.is_entry])
+        notes += [Remark(*doubt[:2]) for doubt in chosen[0].unread_code]
         notes += [
             Remark(table.line, f"{table.label} was left out; {option} {table.line} reads it")
             for table in tables
@@ -106,23 +123,23 @@ def _read(path: str | PathLike[str], picks: Sequence[str], option: str, sensor: 
 
 
 def _find_tables(
-    text: str, path: Path, suffix: str, sensor: Sensor
+    text: str, path: Path, include_dirs: list[Path], suffix: str, sensor: Sensor
 ) -> tuple[list[Table], list[Remark]]:
     """Every table in order of line, and notes on the file as a whole."""
     language = _language(text, suffix)
     if language is None:
         tables, notes = _read_rows(text.lower(), suffix)
     else:
-        tables, notes = read_source(text, path, language, sensor)
+        tables, notes = read_source(text, path, include_dirs, language, sensor)
     parts = [table.narrowed(sensor.device, sensor.address_bits) for table in tables]
-    if sensor.is_ov7670:
-        parts = [part for table in parts for part in table.split_at_ends()]
+    if sensor.is_ov7670 or sensor.address_bits > 8:
+        parts = [part for table in parts for part in table.split_at_ends(sensor.address_bits)]
     found = [part for part in parts if (part.writes or part.unresolved) and not _lists_names(part)]
     if suffix == ".json" and any(table.likely for table in found):
         # Our own has the settings beside the steps, and `gain` is also a register's name.
         found = [table for table in found if table.likely or table.name != "settings"]
     if suffix and not any(table.writes for table in found) and _language(text, "") is not language:
-        by_content = _find_tables(text, path, "", sensor)  # The file's name may mislead.
+        by_content = _find_tables(text, path, include_dirs, "", sensor)  # The name may mislead.
         # Lines of code can pass for rows, so those must show more.
         is_code = language is not None and _language(text, "") is None
         if any(table.writes_com7 if is_code else table.writes for table in by_content[0]):
@@ -183,13 +200,17 @@ def _language(text: str, suffix: str) -> Language | None:
     return max(reversed(votes), key=votes.__getitem__)
 
 
-def _pick(tables: Sequence[Table], pick: str, path: object) -> list[Table]:
+def _pick(tables: Sequence[Table], pick: str, path: object) -> Table:
     word = pick.strip().lower()
+    *owners, name = re.split(r"::|\.", word)
     matches = [table for table in tables if word in (table.name.lower(), str(table.line))]
+    if owners and not matches:
+        namesakes = (table for table in tables if table.name.lower() == name)
+        matches = [table for table in namesakes if table.owner.lower() in (owners[-1], "")]
     if len(matches) > 1:  # A function may begin where its helper does.
         matches = [table for table in matches if not table.inner] or matches
     if len(matches) == 1:
-        return matches
+        return matches[0]
     problem = "several tables" if matches else "no table"
     raise TableError(
         f"{path} has {problem} for '{excerpt(pick)}'; give the name or line of one of: "

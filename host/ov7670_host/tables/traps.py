@@ -10,7 +10,7 @@ from ov7670.sensor import registers as reg
 from ov7670.sensor.frame_rate import FRAME_ROWS, INTERNAL_MAX, XCLK_MIN, read_timing
 from ov7670.sensor.layout import LINE_PIXELS
 from ov7670.sensor.modes import ARRAY_HEIGHT, ARRAY_WIDTH, Format, Sensor
-from ov7670.sensor.readout import PRESET_COLUMNS, Readout, is_raw, read_out
+from ov7670.sensor.readout import PRESET_COLUMNS, Readout, is_raw, pclk_divider, read_out
 from ov7670.sensor.register_file import RegisterFile, is_reset
 from ov7670.settings.overrides import SPARE_ROWS
 from sccb_master import Delay, Write
@@ -25,6 +25,9 @@ _WINDOW_SLACK = 10
 _OV7725_QVGA = 0x40  # in COM7, where the OV7670 has no bit
 _OTHER_SENSOR = re.compile(r"(?i)(ov|gc)_?(?!767[05])\d{4}")
 _LINUX_QCIF = {reg.COM3.ZOOM: 0, reg.COM3.DOWNSAMPLE: 1, reg.SCALING_PCLK_DELAY.DELAY: 0x52}
+#: What a part of a set-up must write itself, for its scaler or its window to be judged.
+_SCALER = {register.address for register in (reg.COM3, reg.COM14, reg.SCALING_PCLK_DIV)}
+_WINDOW = {register.address for register in (reg.HSTART, reg.HSTOP, reg.VSTRT, reg.VSTOP)}
 _PINS = {
     reg.COM10.GATE_PCLK: "PCLK is gated (COM10[5]): each line's first byte gets no clock edge, and "
     "logic clocked by PCLK never sees VSYNC or HREF low",
@@ -57,8 +60,8 @@ def unbelievable(table: Table, registers: RegisterFile) -> tuple[reg.Register, s
     is_beyond = any(write.addr > _LAST_REGISTER.address for write in table.writes)
     if is_beyond and not table.writes_com7 and reg.COM7.address in (w.data for w in table.writes):
         return reg.COM7, "each value seems to stand before its register; exchange them"
-    if not (sent.width and sent.height):
-        message = f"the window is empty: it has {sent.columns} columns and {sent.rows} rows"
+    if not (sent.width and sent.height):  # A published design sends such a window.
+        message = "the window stops where it starts, or before; what is sent then is not known"
         return reg.VSTOP if sent.width else reg.HSTOP, message
     if sent.preset == "qcif" and sent.columns >= ARRAY_WIDTH:
         return reg.HSTOP, "the QCIF preset has a VGA window; drivers that do so expect 174x144"
@@ -98,9 +101,12 @@ def find_traps(
     if is_sure and why and _is_for_another_sensor(table.name, registers, sent):
         findings = [why]
     elif is_sure:
-        findings += [*_format(registers, sent), *_clocks(registers, xclk_freq)]
-        findings += _scaler(registers, sent)
-        findings += [why] if why else _window(registers, sent)
+        findings += _format(registers, sent) if is_whole else ()
+        findings += _clocks(registers, xclk_freq)
+        if is_whole or last_write.keys() >= _SCALER:
+            findings += _scaler(registers, sent)
+        if why or is_whole or last_write.keys() >= _WINDOW:
+            findings += [why] if why else _window(registers, sent)
         doubted = {doubt.address for doubt in table.doubts}
         if is_whole and reg.RSVD_B0.address not in {*last_write, *doubted}:
             message = "0xB0 is never written; colours are wrong (green or magenta) until it is 0x84"
@@ -193,6 +199,9 @@ def _scaler(registers: RegisterFile, sent: Readout) -> Iterator[_Finding]:
                 f"divide PCLK by {1 << output}; lines get the wrong length unless they agree"
             )
             yield reg.SCALING_DCWCTR, message
+    elif output > registers[reg.COM3.ZOOM] and not sent.preset:
+        cure = "lines get the wrong length; set COM3[2], or slow the sensor with CLKRC instead"
+        yield reg.COM14, f"COM14 divides PCLK by {1 << output} while COM3[2] is off, so {cure}"
     if output > 4:
         yield reg.COM14, f"COM14[2:0] = {output} is not allowed; the most is 4, for a sixteenth"
 
@@ -225,7 +234,7 @@ def _window(registers: RegisterFile, sent: Readout) -> Iterator[_Finding]:
             yield register, message
     # Working tables for the scaled sizes disagree more, and a preset moves the origin.
     spare = max(ARRAY_WIDTH - sent.columns, 0)
-    unscaled = sent.width == sent.columns
+    unscaled = sent.width == sent.columns and pclk_divider(registers) == 1
     slack = _WINDOW_SLACK if unscaled else 3 * _WINDOW_SLACK
     if not sent.preset and not -slack <= sent.x <= spare + slack:
         side, strip = ("left", -sent.x) if sent.x < 0 else ("right", sent.x - spare)

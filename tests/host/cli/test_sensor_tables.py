@@ -4,6 +4,7 @@ import pytest
 
 from ov7670_host.cli.sensor_tables import read_sensor_table
 from sccb_master import Delay, Write
+from sccb_master.doubts import Doubt
 from sccb_master.verilog import export_setup
 from tests.support.command_line import refusal, run
 
@@ -52,6 +53,65 @@ def test_each_sensors_table_is_read_by_its_own_rules(tmp_path, name, text, devic
     assert read_sensor_table(tmp_path / name, device_id, None, picks=()) == (steps, width)
 
 
+WAKE = [Write(0x3008, 0x82), Write(0x4202, 0x0F)]
+WAKE_SLOWLY = [WAKE[0], Delay(0.02), WAKE[1], Delay(0.5)]
+ARMS = "case (i) 0: q = 24'h300882; 1: q = {16'h4202, 8'h0F}; "
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "steps"),
+    [
+        ("t.v", ARMS + "2: q = 24'hFFFFFF; endcase", WAKE),
+        ("t.v", ARMS + "2: q = 32'hFFFF_FFFF; default: q = 32'h0; endcase", WAKE),
+        ("t.v", ARMS.replace("24'h", "32'h3C") + "endcase", WAKE),
+        (
+            "t.csv",
+            "0x3008,130\n0xFFFF,20\n0x4202,0x0F\n0xFFFF,500",
+            WAKE_SLOWLY,
+        ),
+        ("t.v", ARMS + "default: q = 24'h300B00; endcase", WAKE),
+        ("t.v", "parameter REG_NUM = 2;" + ARMS + "default: q = 24'h503D80; endcase", WAKE),
+        ("t.c", "struct r t[] = {{0x3008, 0x82}, {0x4202, 0x0F}, {0xFFFF, 0xFF}};", WAKE),
+        ("t.c", "struct r t[] = {{0x3008, 0x82}, {0x4202, 0x0F}, {0xFFFF, 0}};", WAKE),
+        ("t.c", "u16 t[][2] = {{0x3008, 0x82}, {0x4202, 0x0F}, {0, 0}}; f() { load(t); }", WAKE),
+        ("t.py", "t = [0x3008, 0x82, 0xFFFF, 20, 0x4202, 0x0F, 0xFFFF, 500, 0, 0]", WAKE_SLOWLY),
+        ("t.c", "struct r t[] = {{0x3008, 0x82, 0, 20}, {0x4202, 0x0F, 0, 500}};", WAKE_SLOWLY),
+        (
+            "t.c",
+            "struct r { u16 addr; u8 val; u32 wait_us; u8 mask; };"
+            "struct r t[] = {{0x3008, 0x82, 20000}, {0x4202, 0x0F, 500000, 0xFF}};",
+            WAKE_SLOWLY,
+        ),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*read as decimal")
+def test_an_ov5640s_markers_and_columns_are_not_sent(tmp_path, name, text, steps):
+    (tmp_path / name).write_text(text)
+    assert read_sensor_table(tmp_path / name, 0x3C, None, picks=()) == (steps, 16)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("t.py", "t = [(0x12, 0x06), (0x0D, 0x41), (0, 0)]"),
+        ("t.c", "u8 t[][2] = {{0x12, 0x06}, {0x00, 0x00}}; void f() { load(t); wr(0x0D, 0x41); }"),
+        ("t.mem", "1206 0D41 0000"),
+    ],
+)
+def test_zeros_that_may_end_a_table_are_not_sent_in_silence(tmp_path, name, text):
+    (tmp_path / name).write_text(text)
+    with pytest.warns(Doubt, match="take it out if it marks the end"):
+        read_sensor_table(tmp_path / name, 0x21, None, picks=())
+
+
+def test_headers_are_looked_for_in_other_folders(tmp_path):
+    (tmp_path / "names.h").write_text("#define CONTROL 0x3008")
+    (tmp_path / "src").mkdir()
+    (path := tmp_path / "src/t.c").write_text('#include "names.h"\nu16 t[][2] = {{CONTROL, 0x82}};')
+    table = read_sensor_table(path, 0x3C, None, picks=(), include_dirs=[tmp_path])
+    assert table == (WAKE[:1], 16)
+
+
 def test_tables_are_picked_and_joined(tmp_path, capsys):
     (path := tmp_path / "ov2640.c").write_text(TWO_TABLES)
     assert "choose with --pick NAME" in refusal(capsys, *EXPORT, path, "--id=0x30")
@@ -73,6 +133,9 @@ def test_tables_are_picked_and_joined(tmp_path, capsys):
             "0x21",
             "line 2",
         ),
+        ("t.c", "struct r t[] = {{0x3008, 2, 0, 0},\n{0x3820, 6, 6, 0}};", "0x3C", "has a mask"),
+        ("t.c", "int t[][2] = {{0x3008, 2},\n{0xFFFE, 5}, {0x3820, 6}};", "0x3C", "like a marker"),
+        ("t.v", ARMS + "\ndefault: q = 24'h503D80; endcase", "0x3C", "line 2"),
         ("t.mem", "1280\nFFFF\n3A04\n1100", "0x21", "line 3: this follows the end marker"),
     ],
 )

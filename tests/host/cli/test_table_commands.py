@@ -3,6 +3,7 @@
 import json
 import shlex
 import subprocess
+import sys
 
 import pytest
 
@@ -174,3 +175,19 @@ def test_text_from_a_file_cannot_drive_the_terminal(capsys, tmp_path):
     (tmp_path / "t.csv").write_text("0x12,0x04\n\x1b[2J[bold],0x01\n")
     _, output, error = run(capsys, "explain", "t.csv")
     assert "?[2j[bold]" in output and "\x1b" not in output + error
+
+
+def test_explain_looks_for_headers_where_it_is_told(capsys, tmp_path):
+    for folder in ("include", "source"):
+        (tmp_path / folder).mkdir()
+    (tmp_path / "include/modes.h").write_text("#define SMALL 0x10")
+    (tmp_path / "source/t.c").write_text('#include "modes.h"\nu8 t[][2] = {{0x12, SMALL}};')
+    status, _, error = run(capsys, "explain", "source/t.c")
+    assert status == 1 and "-I DIR" in error and "a log of the bus" in error
+    assert as_json(capsys, "explain", "source/t.c", "-I", "include", "--json")["width"] == 320
+    assert "nowhere" in refusal(capsys, "explain", "source/t.c", "-I", "nowhere")
+
+
+def test_tables_and_recordings_of_the_bus_are_read_without_cocotb():
+    code = "import sys; sys.modules['cocotb'] = None; import ov7670_host.cli.explain"
+    subprocess.run([sys.executable, "-c", code], check=True)

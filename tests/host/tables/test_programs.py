@@ -83,6 +83,33 @@ FOLLOWED = {
     "counted.vhd": 'architecture a of e is constant rom : t := (x"1280", x"1214", x"40D0");\n'
     "begin q <= rom(to_integer(i)); done <= '1' when i = 2 else '0'; end;",
     "overwritten.mem": "1280 1204 40D0 @1 1214",
+    "returned.sv": "package p; function logic [15:0] step(int i); unique case (i)\n"
+    "0: return 16'h1280; 1: begin return {8'h12, 8'h14}; end 2: return 16'h40D0;\n"
+    "default: return '1; endcase endfunction endpackage",
+    "returned if.sv": "module m; function [15:0] step(input int i); if (i == 0) return 16'h1280;\n"
+    "if (i == 1) return 16'h1214; if (i == 2) return 16'h40D0; return 16'hFFFF;"
+    " endfunction endmodule",
+    "underscores.v": "case (i) 0: q = 16'H_12_80; 1: q = {8'h__12, 8'b_0001_0100};\n"
+    "2: q = 16'd_16592 | 16'h0; endcase",
+    "one name.v": "case (s) A: begin sub <= 8'h12; wdata <= 8'h80; go <= 1'b1; end\n"
+    "B: begin sub <= 8'h12; wdata <= 8'h14; end C: begin sub <= 8'h40; wdata <= 8'hD0; end endcase",
+    "other name.vhd": 'when A => REG <= x"12"; OCTET <= x"80"; \n'
+    'when B => REG <= x"12"; OCTET <= x"14"; when C => REG <= x"40"; OCTET <= "11010000";',
+    "idle default.v": "case (i) 0: q = 16'h1280; 1: q = 16'h1214; 2: q = 16'h40D0;\n"
+    "default: q = 16'h1C7F; endcase",
+    "default past the count.v": "if (i < 3) case (i) 0: q = 16'h1280; 1: q = 16'h1214;\n"
+    "2: q = 16'h40D0; default: q = 16'h1200; endcase",
+    "handle.c": "int poke(dev_t *d, u8 at, u8 to) { return d->ops->transmit(at, &to, 1); }"
+    "void f(dev_t *d) { poke(d, 0x12, 0x80); poke(d, 0x12, 0x14); poke(d, 0x40, 0xD0); }",
+    "handle and pins.c": "void cam_put(cam_t *c, u8 x, u8 y) { shift(c, x); shift(c, y); }"
+    "void f(cam_t *c) { cam_put(c, 0x12, 0x80); cam_put(c, 0x12, 0x14); cam_put(c, 0x40, 0xD0); }",
+    "value changed.c": "void put(cam_t *c, u8 x, u8 y) { u8 b = y | 0x10; c->send(x, &b, 1); }"
+    f"void f(cam_t *c) {{ {RESET} put(c, 0x12, 0x04); put(c, 0x40, 0xC0); }}",
+    "buffer.cpp": "Row rows[] = {{0x12, 0x80}, {0x12, 0x14}, {0xFF, 0}}; void f() { u8 m[2];"
+    "for (Row *r = rows; r->key != 0xFF; r++) { m[1] = r->item; m[0] = r->key; link.Go(m, 2); }"
+    "m[0] = 0x40; m[1] = 0xD0; link.Go(m, 2); }",
+    "buffer.py": "for pair in [(0x12, 0x80), (0x12, 0x14)]:\n  link.go(bytes(pair))\n"
+    "link.go(camera, bytes([0x40, 208]))",
 }
 
 
@@ -101,6 +128,7 @@ def test_a_store_into_a_table_is_read(write):
     ("name", "text", "message"),
     [
         ("t.c", "set_size(2);", "set_size(2) could not be followed"),
+        ("t.c", "struct p { u8 x, y; } at = {0x12, 0x14}; move(&at);", "could not be followed"),
         ("t.c", "program_regs();", "could not be followed"),
         ("t.c", "SET_QVGA;", "SET_QVGA; could not be followed"),
         ("t.c", "DCMI_OV7670_Init();", "could not be followed"),
@@ -159,6 +187,14 @@ def test_what_it_leaves_open_leaves_the_mode_unknown(write, name, text, message)
             'when LOAD => case i is when 0 => q <= x"1204"; when 1 => q <= x"40D0"; end case;\n'
             'when SHRINK => q <= x"0C04";',
         ),
+        ("t.v", "case (i) 0: q = 16'h1280; 1: q = 16'h1101; default: q = 16'h1214; endcase"),
+        (
+            "t.v",
+            "localparam NUM = 2;"
+            "case (i) 0: q = 16'h1280; 1: q = 16'h1101; 2: q = 16'h1214; endcase",
+        ),
+        ("t.c", QVGA + "void f() { queue(1, qvga[0][0], 2); queue(1, 0x40, 0xF0); }"),
+        ("t.c", QVGA + "void f() { m.a = qvga[0][0]; fifo(&m); m.a = 0x40; fifo(&m); }"),
         ("t.v", "if (half) q = 16'h1214; else q = 16'h1204;"),
         ("t.vhd", 'when 0 => q <= x"1280"; when 1 => q <= x"12" & "000" & small & "0100";'),
         ("t.c", "u8 t[][2] = {{0x12, 0x04}}; void shrink() { t[0][1] = 0x14; }"),
@@ -177,6 +213,47 @@ def test_a_table_that_may_be_otherwise_is_incomplete(write, name, text):
 def test_a_doubt_that_cannot_change_the_mode_is_a_note(write, text):
     said = explain_table(read_table(write("t.c", f"wr(0x12, 0x04);\n{text}")), 24e6).to_dict()
     assert (said["width"], said["unresolved"], [n["line"] for n in said["notes"]]) == (640, [], [2])
+
+
+def test_a_function_that_was_not_read_is_named_unless_the_table_is(write):
+    path = write("t.c", QVGA + "void f() { for (i = 0; i < 2; i++) queue(1, qvga[i][0], 2); }")
+    said = explain_table(read_table(path), 24e6)
+    assert (said.readout.width, said.unread) == (320, [])
+    assert said.notes == [(2, "f uses this table, but what it sends was not read")]
+    assert read_table(path, ["qvga"]).notes == []
+
+
+@pytest.mark.parametrize(
+    ("picks", "sent"),
+    [
+        (["rgb", "half"], "1204 1214"),
+        (["half", "rgb"], "1210 1214"),
+        (["qvga", "rgb"], "1214 40D0 1214"),
+        (["half", "restart", "rgb"], "1210 1280 1204"),
+    ],
+)
+def test_a_joined_function_reads_what_those_before_it_wrote(write, picks, sent):
+    text = QVGA + (
+        "void rgb() { wr(0x12, rd(0x12) | 4); }\nvoid half() { wr(0x12, rd(0x12) | 0x10); }\n"
+        f"void restart() {{ {RESET} }}"
+    )
+    assert words(read_table(write("t.c", text), picks)) == sent
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "return &container_of(c->list, struct state, list)->dev;",
+        "return &ENCLOSING(c->list, struct state *, list)->dev;",
+        "list_for_each(p, struct node *) if (p) @ return 0;",
+    ],
+)
+def test_a_function_that_is_not_plain_c_hides_no_table_after_it(write, statement):
+    members = "".join(f"  struct {{ struct ctl *a{n}; struct ctl *b{n}; }};\n" for n in range(12))
+    text = f"PARAM(debug, bool, 0644);\nstruct state {{\n{members}}};\n"
+    text += f"static inline struct dev *to_dev(struct ctl *c)\n{{\n  {statement}\n}}\n"
+    table = read_table(write("t.c", text + "static struct r regs[] = {{0x12, 0x14}};"), ["regs"])
+    assert (table.entries, table.doubts) == ([(20, Write(0x12, 0x14))], [])
 
 
 def test_a_library_whose_mode_is_set_by_another_function_offers_both(write):
@@ -229,6 +306,15 @@ def test_no_header_outside_its_folder_is_opened(write, tmp_path, name):
     assert read_table(source).unresolved == [(2, "SPEED is not defined in this file")]
 
 
+def test_headers_are_read_from_the_folders_that_are_given(write, tmp_path):
+    write("inc/names.h", '#include <values.h>\n#include "../secret.h"\n#define MODE 0x12\n')
+    write("lib/values.h", "#define RGB 4\n")
+    write("secret.h", "#define SPEED 1\n")
+    source = write("src/t.c", '#include "names.h"\nu8 t[][2] = {{MODE, RGB}, {0x11, SPEED}};')
+    table = read_table(source, include_dirs=[tmp_path / "inc", str(tmp_path / "lib")])
+    assert (words(table), table.unresolved) == ("1204", [(2, "SPEED is not defined in this file")])
+
+
 def test_headers_are_limited_in_depth_and_size(write):
     for n in range(10):
         write(f"{n}.h", f'#include "{n + 1}.h"\n')
@@ -243,6 +329,9 @@ def test_calls_that_multiply_are_cut_short(write):
     text = "".join(f"void f{n}() {{ {f'f{n + 1}();' * 9} }}\n" for n in range(11))
     with pytest.raises(TableError, match="too intricate"):
         read_table(write("t.c", text + "void f11() {}"))
+    path = write("t.c", QVGA + text + "void f11() {}")
+    assert "too intricate" in read_table(path).unresolved[0].message
+    assert read_table(path, ["qvga"]).doubts == []
 
 
 @pytest.mark.parametrize(

@@ -126,7 +126,13 @@ def test_each_entry_knows_its_line(read, sample):
         ),
         ("t.v", "case (a) 0: q = 16'h1280;\n1: q = {`CLK, 8'h01}; endcase", "CLK is not defined"),
         ("t.v", "case (a) 0: q = 16'h1280;\n1: q = 16'h11xx; endcase", "not a whole number"),
-        ("t.v", "case (a) 0: q = 16'h1280;\n0: q = 16'h1101; endcase", "more than one value"),
+        ("t.v", "assign t[0] = 16'h1280;\nassign t[0] = 16'h1101;", "more than one value"),
+        (
+            "t.c",
+            "struct { u8 reg, val, mask; } t[] = {{0x12, 0x80},\n{30, 2, 3}};",
+            "mask",
+        ),
+        ("t.py", "t = [(0x12, 0x80),\n('delay', SETTLE)]", "not a number"),
         ("t.vhd", 'constant t : r := (x"1280",\nx"11" & SPEED);', "SPEED is not defined"),
         ("t.py", "t = [(0x12, 0x80),\n(0x11, speed())]", "is not a constant"),
         ("t.py", "t = [(0x12, 0x80),\n*others]", "others"),
@@ -174,6 +180,8 @@ def test_an_entry_that_cannot_be_resolved_is_reported_with_its_line(read, name, 
             "to another device",
         ),
         ("t.csv", "reg,value\n12,80\n", "bare numbers were read as hex"),
+        ("t.v", "case (a) 0: q = 16'h1280;\n0: q = 16'h1101; endcase", "this entry is lost"),
+        ("t.sv", "case (a) 1: q = 16'h1280;\n2'b01: q = 16'h1101; endcase", "is lost"),
     ],
 )
 def test_what_is_left_out_or_assumed_is_noted_with_its_line(read, name, text, message):
@@ -238,6 +246,49 @@ def test_several_tables_are_listed_and_can_be_chosen_or_joined(read, name):
     assert read(name, SEVERAL[name], "2", "a").steps == [Write(0x12, 0x04), Write(0x12, 0x80)]
     with pytest.raises(TableError, match=r"no table for 'c'; .* a at line 1, b at line 2"):
         read(name, SEVERAL[name], "c")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "sign"),
+    [
+        ("t.cpp", "void Rear::on() { wr(0x12, 0); }\nbool\nns::Front::on() { wr(0x12, 4); }", "::"),
+        (
+            "t.h",
+            "class Rear { void on() { wr(0x12, 0); } };\n"
+            "struct Front { void on() { wr(0x12, 4); } };",
+            "::",
+        ),
+        ("t.cpp", "u8 Rear::on[][2] = {{0x12, 0}};\nu8 Front::on[][2] = {{0x12, 4}};", "::"),
+        (
+            "t.py",
+            "class Rear:\n def on(self): wr(0x12, 0)\nclass Front:\n def on(self): wr(0x12, 4)",
+            ".",
+        ),
+    ],
+)
+def test_a_table_can_be_chosen_with_its_class(read, name, text, sign):
+    assert read(name, text, f"Front{sign}on").steps == [Write(0x12, 4)]
+    assert read(name, text, f"rear{sign}on").steps == [Write(0x12, 0)]
+    with pytest.raises(TableError, match="no table for 'Side"):
+        read(name, text, f"Side{sign}on")
+    with pytest.raises(TableError, match="several tables for 'on'"):
+        read(name, text, "on")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "seconds"),
+    [
+        ("t.py", "t = [(0x12, 0x80), ('DELAY', 20), ('SCALING_PCLK_DELAY', 2)]", 0.02),
+        ("t.py", "t = [0x12, 0x80, 'sleep', 0.25, 0xA2, 0x02]", 0.25),
+        ("t.py", "t = {0x12: 0x80, 'wait_us': 200, 0xA2: 0x02}", 0.0002),
+        ("t.json", '[{"reg": 18, "val": 128}, {"pause": 3}, {"reg": 162, "val": 2}]', 0.003),
+        ("t.c", "struct { u8 reg, val, ms; } t[] = {{0x12, 0x80, 7}, {0xA2, 0x02, 0}};", 0.007),
+        ("t.c", "struct r t[] = {{.reg = 0x12, .val = 0x80, .delay_us = 900}, {0xA2, 2}};", 0.0009),
+    ],
+)
+def test_a_wait_may_be_a_word_or_a_column(read, name, text, seconds):
+    table = read(name, text)
+    assert (table.steps, table.doubts) == ([Write(0x12, 0x80), Delay(seconds), Write(0xA2, 2)], [])
 
 
 @pytest.mark.parametrize(
@@ -329,6 +380,7 @@ GROWING = {
 
 @pytest.mark.parametrize("name", GROWING)
 def test_work_grows_linearly(read, name):
+    calls_made(lambda: read(name, GROWING[name](600)))  # Caches are full, whatever ran before.
     small, large = (calls_made(lambda n=n: read(name, GROWING[name](n))) for n in (150, 600))
     assert large < 4.5 * small
 

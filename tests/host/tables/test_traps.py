@@ -77,6 +77,7 @@ def test_a_sound_table_is_explained_without_a_warning(explain, words, size, form
         ),
         (VGA + "1200", "COM15", "40D0", "YUV is selected with COM15[4] still set"),
         (QVGA + "73F2", "COM14", "3E19", "by 2 but SCALING_PCLK_DIV (0x73) divides"),
+        (VGA + "3E1A 73F2", "COM14", "3E1A", "divides PCLK by 4 while COM3[2] is off"),
         (VGA + "73F1", "COM14", None, "by 1 but SCALING_PCLK_DIV (0x73) divides"),
         ("1280 FFF0 B084 1214 40D0 3A04", "TSLB", "1214", "the size changes while TSLB[0] is on"),
         ("1280 FFF0 B084 0C04 3E19 73F1", "TSLB", "0C04", "the size changes while TSLB[0] is on"),
@@ -119,7 +120,8 @@ def test_the_rate_follows_xclk(explain):
 @pytest.mark.parametrize(
     ("words", "reason"),
     [
-        (VGA + "1910 1A10 0300", "the window is empty"),
+        (VGA + "1910 1A10 0300", "what is sent then is not known"),
+        (VGA + "1720 1820 3280", "what is sent then is not known"),
         (VGA + "120C", "the QCIF preset has a VGA window"),
         (VGA + "1739 1803 3280 0C04 3E11 73F1 A252", "Linux uses them for 176x144"),
         ("1412 D040 84B0", "each value seems to stand before its register"),
@@ -148,8 +150,13 @@ def test_another_sensors_name_counts_only_with_a_strange_window(tmp_path, stop, 
     assert explain_table(read_table(path), 24e6).to_dict()["width"] == width
 
 
-def test_a_part_of_a_set_up_is_not_blamed_for_what_it_lacks(explain):
-    explanation = explain("0C04 3E1A 7222 73F2")
+def test_a_part_of_a_set_up_is_blamed_for_what_it_gets_wrong(explain):
+    assert [trap.register for trap in explain("0C04 3E1A 7222 73F1").traps] == ["COM14"]
+
+
+@pytest.mark.parametrize("words", ["0C04 3E1A 7222 73F2", "8C00 4010 5640", "3E19 5640"])
+def test_a_part_of_a_set_up_is_not_blamed_for_what_it_lacks(explain, words):
+    explanation = explain(words)
     assert explanation.traps == []
     assert [note.message[:21] for note in explanation.notes] == ["COM7 is never written"]
 

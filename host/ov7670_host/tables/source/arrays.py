@@ -12,6 +12,7 @@ from sccb_master import Delay, Write
 
 from ..entries import (
     MODE_REGISTERS,
+    PER_SECOND,
     Doubt,
     Entry,
     Item,
@@ -28,6 +29,9 @@ from .names import is_harmless
 from .values import NOTHING, Array, Scalar, Value, listing, scalar
 
 _TABLE_NAME = re.compile(r"(?i)reg|7670|sccb|cfg|conf|lut_data")
+_WAIT = re.compile(r"(?i)(?:u\d+|post)?_?(?:delay|dly|wait|sleep|pause|(?=ms))_?(ms|us|s)?")
+#: Linux's columns for the OV5640, which other drivers have copied.
+_WIDE_COLUMNS = ("address", "value", "mask", "delay_ms")
 
 
 class Sensor(NamedTuple):
@@ -36,6 +40,7 @@ class Sensor(NamedTuple):
     device: int
     address_bits: int
     is_ov7670: bool
+    received: tuple[Item, ...] = ()  #: Before the table that is being read.
 
     def is_at(self, value: Scalar) -> bool:
         return value.number in (self.device, self.device << 1, self.device << 1 | 1)
@@ -54,7 +59,17 @@ class Sensor(NamedTuple):
         return bool(signs) and self.could_take(table)
 
 
+def _wait(line: int, name: str, amount: Scalar) -> Entry | None:
+    """Of `("delay", 5)` or `.wait_us = 100`. Without a unit, it is in ms from 1 up, else in s."""
+    if not (match := _WAIT.fullmatch(name)) or amount.number is None or amount.number < 0:
+        return None
+    unit = match[1] or ("s" if amount.number < 1 else "ms")
+    return Entry(line, Delay(amount.number / PER_SECOND[unit.lower()]))
+
+
 def read_pair(line: int, address: Scalar, value: Scalar) -> Item:
+    if wait := _wait(line, address.text or "", value):
+        return wait
     if address.register is None or value.whole is None:
         why = address.why if address.register is None else value.why
         return Doubt(line, why, address.register, is_entry=True)
@@ -101,13 +116,14 @@ def _paired(addresses: Array, values: Array) -> Table:
 def read_array(array: Array, sensor: Sensor) -> Table | None:
     members, keys, is_rom = array.members, list(array.keys.values()), array.type.startswith("rom")
     table = Table(name=excerpt(array.name.strip("_") and array.name), line=array.line)
+    table.owner = array.owner
     numbers = [member for member in members if isinstance(member, Scalar)]
     records = [member for member in members if isinstance(member, Array)]
     if not all(map(_is_record, records)) or (records and keys and keys[0].text):
         return None  # A list of tables, whose members are read one by one.
     evident = False
     if records:
-        table.items = [_read_record(member, sensor) for member in members]
+        table.items = [item for member in members for item in _read_record(member, sensor)]
         plain = ("address" in r.cells or any(scalar(m).marked for m in r.members) for r in records)
         evident = sum(plain) * 2 >= len(records)
     elif any(number.marked for number in numbers) and not _is_bytes(array):
@@ -133,6 +149,9 @@ def read_array(array: Array, sensor: Sensor) -> Table | None:
         table = read_array(rising, sensor) or table
         message = "this array is 'downto', so it was read from index 0, which is written last"
         table.notes.append(Remark(array.line, message))
+    if sensor.is_ov7670 and table.steps[-1:] == [Write(0, 0)] and not any(map(is_end, table.items)):
+        message = "0x00, 0x00 is taken as a write; take it out if it marks the end"
+        table.notes.append(Remark(table.items[-1].line, message))
     if line := max(part.changed_at for part in (array, *records)):
         table.insert_doubts([Doubt(line, f"this function changes {table.label}")])
     is_for_another_part = is_harmless(array.name) and not table.writes_com7
@@ -163,8 +182,15 @@ def in_rom_order(placed: Iterable[tuple[int, Item]]) -> list[Item]:
 
 def _is_record(value: Array) -> bool:
     nests = any(isinstance(member, Array) and len(member.cells) > 1 for member in value.members)
-    is_short = len(value.cells) <= (5 if value.keys else 3)
+    is_short = len(value.cells) <= (5 if value.keys else 3) or len(_columns(value)) == 4
     return is_short and not nests and not any(key.marked for key in value.keys.values())
+
+
+def _columns(record: Array) -> tuple[str, ...]:
+    """The names of a record's members, where they are known."""
+    is_wide = [(scalar(member).whole or 0) > 0xFF for member in record.members[:5]]
+    is_linux = len(is_wide) == 4 and is_wide[:3] == [True, False, False]
+    return tuple(map(str, record.keys or record.fields)) or (_WIDE_COLUMNS if is_linux else ())
 
 
 def _is_bytes(array: Array) -> bool:
@@ -184,25 +210,34 @@ def _lists_addresses(array: Array) -> bool:
     return rises or by_name or among * 3 > len(numbers) or "addr" in array.name.lower()
 
 
-def _read_record(record: Value, sensor: Sensor) -> Item:
+def _read_record(record: Value, sensor: Sensor) -> list[Item]:
+    """A write, a wait, or a write and the wait after it."""
     if not isinstance(record, Array):
         stray = scalar(record)
         if stray.whole is not None and stray.whole <= 0xFF:
-            return Remark(stray.line, f"{stray.whole:#x} is not an address and a value")
-        return read_word(stray.line, stray)
-    members = list(map(scalar, record.members))
-    named = dict(zip(map(str, record.keys or record.fields), members, strict=False))
-    if (wait := named.get("delay_ms", NOTHING).number) is not None and len(members) == 1:
-        return Entry(record.line, Delay(abs(wait) / 1000))
+            return [Remark(stray.line, f"{stray.whole:#x} is not an address and a value")]
+        return [read_word(stray.line, stray)]
+    line, members = record.line, list(map(scalar, record.members))
+    named = dict(zip(_columns(record), members, strict=False))
+    waits: list[Item] = [
+        _wait(line, name, amount) or Remark(line, amount.why)
+        for name, amount in named.items()
+        if _WAIT.fullmatch(name) and (amount.number != 0 or len(members) == 1)
+    ]
+    if waits and len(members) == 1:
+        return waits
     value = next((name for name in named if VALUE_NAME.search(name)), None)
     # An "address" is surer than a "register", which may be only a label.
     address = next((n for n in sorted(named) if n != value and ADDRESS_NAME.search(n)), None)
-    if len(members) == 3 and not record.keys and sensor.is_at(members[0]):
+    masks = [mask.number for name, mask in named.items() if "mask" in name.lower()]
+    # Of four columns in a row, another could say that this is no write at all.
+    is_plain = len(members) < 4 or record.keys or (masks and any(map(_WAIT.fullmatch, named)))
+    if len(members) == 3 and not (record.keys or waits or masks) and sensor.is_at(members[0]):
         members = members[1:]
-    elif address and value and "mask" not in "".join(named):
+    elif address and value and is_plain and set(masks) <= {0, 0xFF}:
         members = [named[address], named[value]]
     elif len(members) == 3 and members[2].text is not None:
         members = members[:2]
     if len(members) != 2:
-        return Remark(record.line, "this is not an address and a value")
-    return read_pair(record.line, *members)
+        return [Remark(line, "this is not an address and a value" + "; it has a mask" * any(masks))]
+    return [read_pair(line, *members), *waits]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import islice, takewhile
+from itertools import chain, islice, takewhile
 from typing import NamedTuple
 
 from ov7670.sensor import registers as reg
@@ -84,7 +84,8 @@ class Bus:
             self.events += [NOTHING, NOTHING]
         if sent := written(self.events[mark:]):
             addresses: set[int | None] = {write.addr for write in sent if not is_reset(write)}
-            earlier = (as_doubt(event) or written([event]) for event in islice(self.events, mark))
+            before = chain(self.sensor.received, islice(self.events, mark))
+            earlier = (as_doubt(event) or written([event]) for event in before)
             if any(map(is_reset, sent)) and any(earlier):
                 addresses = {None}
             line = next(e.line for e in self.events[mark:] if isinstance(e, Entry) and written([e]))
@@ -98,7 +99,7 @@ class Bus:
             return None
         doubted = (address, None) if address in MODE_REGISTERS else (address,)
         default = reg.lookup(address).default if address in _STEADY else None
-        for event in reversed(self.events):
+        for event in chain(reversed(self.events), reversed(self.sensor.received)):
             if (doubt := as_doubt(event)) and doubt.address in doubted:
                 return None
             for write in written([event]):

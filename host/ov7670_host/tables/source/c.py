@@ -32,7 +32,9 @@ PRELUDE = r"""
 _ATTRIBUTES = re.compile(
     r"\b(?:PROGMEM|[A-Z]+_ATTR|__(?:flash|code|[xi]data|init|exit|IO|maybe_unused))\b"
     r"|\b(?:code|xdata|flash)(?= +\w+ *[\w\[])"
+    r"|(?:(?<=[,(])|(?<=, ))struct(?= \w+,)"  # A type as a macro's argument: `container_of`.
 )
+_FUNCTION_END = re.compile(r"(?<=\n\}\n)(?!\s{0,99}(?:else|while|catch|\w*[;,]))")
 # Rust's `const T: [(u8, u8); 3] = [...]`, and Java's and C#'s `int[][] t = new int[][] {...}`.
 _FOREIGN_ARRAY = re.compile(
     r"\b(?:const|static|let) (\w+) ?: ?&?\[[^=\n]{0,80}= ?&?(\[[^;=]*+)"
@@ -61,8 +63,20 @@ _WORDS = {"true": ONE, "false": ZERO, "null": ZERO}
 
 
 def parse_c(text: str, lines: list[int]) -> Node:
-    tree = _Tree(_FOREIGN_ARRAY.sub(_as_c, _ATTRIBUTES.sub("", text)), lines)
-    return tree.lower(tree.root)
+    """Recovery from an error can swallow what follows, so then each function is parsed apart."""
+    text = _FOREIGN_ARRAY.sub(_as_c, _ATTRIBUTES.sub("", text))
+    structs: dict[str, list[Node]] = {}
+    trees = [_Tree(text, lines, structs)]
+    if trees[0].root.has_error and _FUNCTION_END.search(text):
+        trees, waiting, row, depth = [], [], 0, 0
+        for piece in (*_FUNCTION_END.split(text), None):
+            waiting.append(piece or "")
+            depth += waiting[-1].count("{") - waiting[-1].count("}")
+            if not depth or piece is None:
+                end = row + (whole := "".join(waiting)).count("\n")
+                trees.append(_Tree(whole, lines[row : end + 1] or lines[-1:], structs))
+                waiting, row = [], end
+    return EMPTY.make("block", *(tree.lower(tree.root) for tree in trees))
 
 
 def _as_c(match: re.Match[str]) -> str:
@@ -71,9 +85,9 @@ def _as_c(match: re.Match[str]) -> str:
 
 
 class _Tree(Parsed):
-    def __init__(self, text: str, lines: list[int]) -> None:
+    def __init__(self, text: str, lines: list[int], structs: dict[str, list[Node]]) -> None:
         super().__init__(tree_sitter_cpp.language, text, lines, ("$", "int _[] = {$};"))
-        self._structs: dict[str, list[Node]] = {}
+        self._structs = structs
 
     def lower(self, node: Syntax | None) -> Node:
         if node is None:
@@ -104,7 +118,8 @@ class _Tree(Parsed):
             setting = [c for c in node.children if c.type == "field_initializer_list"]
             body = make("block", *map(self.lower, setting), part("body"))
             listed = [p for m in members(parameters) for p in m.parts[-1:] if p.kind == "declare"]
-            return make("function", body, *listed, text=name) if field("body") else EMPTY
+            function = make("function", body, *listed, text=name)
+            return function._replace(owner=self._owner(node)) if field("body") else EMPTY
         if _DECLARATIONS.fullmatch(kind):
             declared = [self._declare(node, d) for d in node.children_by_field_name("declarator")]
             return make("block", part("type"), *declared)
@@ -170,6 +185,13 @@ class _Tree(Parsed):
             node = node.child_by_field_name("declarator") or next(iter(node.named_children), None)
         return self.text(node).rpartition(":")[2], marks, parameters
 
+    def _owner(self, node: Syntax) -> str:
+        """`Camera` of `Camera::begin`, or of `begin` inside that class."""
+        if qualified := re.match(r"[^(\[=]*?(\w+) ?:: ?\w+ ?[(\[=]", self.text(node)):
+            return qualified[1]
+        outer = node.parent.parent if node.parent else None
+        return self.text(outer.child_by_field_name("name") if outer else None)
+
     def _declare(self, node: Syntax, declarator: Syntax) -> Node:
         name, marks, parameters = self._declared(declarator)
         at, of_type = self.at(declarator), self.text(node.child_by_field_name("type"))
@@ -188,7 +210,8 @@ class _Tree(Parsed):
                 value = at.make("call", *(at.make("name", text=n) for n in named), text=of_type)
             name = ""
         fields = self._structs.get(of_type.removeprefix("struct "), [])
-        return Node("declare", at.line, name, (value, *fields), f"{of_type[:60]}:{marks}")
+        source = f"{of_type[:60]}:{marks}"
+        return Node("declare", at.line, name, (value, *fields), source, self._owner(node))
 
     def _learn_struct(self, node: Syntax | None, alias: str) -> None:
         if node and node.type == "struct_specifier" and (body := node.child_by_field_name("body")):

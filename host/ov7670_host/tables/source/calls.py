@@ -23,6 +23,7 @@ _STOP = re.compile(r"endtransmission|(i2c|iic|sccb|twi).*stop$|stop_?(i2c|iic|sc
 _READ = re.compile(r"(?!.*(modify|ready|thread)).*(read|rec[ve]|request|get_?reg|\bget$|(\b|_)rd)")
 _ONE_BYTE = re.compile(r"(byte|send_?data|tx)$")
 _IN_MICROSECONDS = re.compile(r"us$|^u(sleep|delay)|_usleep|micro")
+_SIZED = re.compile(r"(?i)mask|bit|len|count|size")
 _CALLS_CAMERA = re.compile(r"(?i)^\S*(cam|7670|sccb|sensor)")
 
 Follow = Callable[[], Value]
@@ -105,17 +106,25 @@ class Calls:
         unless it is seen to do something else.
         """
         bus, harmless, count = self._bus, is_harmless(node.text), _address_place(names) + 2
-        given = [arguments.get(i, arguments.get(n, NOTHING)) for i, n in enumerate(names[:count])]
+        given = [arguments.get(i, arguments.get(n, NOTHING)) for i, n in enumerate(names)]
+        # Where the parameters' names say nothing, the arguments may: a handle and a hex number.
+        is_hex = [scalar(value).marked for value in given[:-1]]
+        is_plain = count == 1 and is_hex in ([True], [False, True])
+        is_plain &= not _SIZED.search(str(names))
+        given = given if is_plain else given[:count]
+        is_named = 1 < count <= len(names) and bool(VALUE_NAME.search(names[count - 1]))
         is_writer = (
-            1 < count <= len(names)
-            and bool(VALUE_NAME.search(names[count - 1]))
+            (is_named or (is_plain and bool(WRITER.search(last_name(node.text).lower()))))
             and isinstance(given[-2], Scalar)
             and isinstance(given[-1], Scalar | Pointer)
             and not (harmless or SOME_BITS.search(last_name(node.text).lower()))
         )
         mark, detours = len(bus.events), bus.detours
         self._plumbing += is_writer
+        outer = self._writers.register
+        self._writers.register = scalar(given[-2]).register if is_named or is_plain else outer
         result = follow()
+        self._writers.register = outer
         self._plumbing -= is_writer
         if harmless:  # Its calls of library functions are as harmless as it is.
             kept = bus.take_back(mark)
@@ -147,6 +156,6 @@ def _bytes_sent(name: str, given: list[Value]) -> list[Value]:
 
 def _address_place(names: list[str]) -> int:
     """Which parameter is a register's address; -1 if none, or if more than a byte is at stake."""
-    if re.search(r"(?i)mask|bit|len|count|size", " ".join(names)):
+    if _SIZED.search(str(names)):
         return -1
     return max((i for i, name in enumerate(names[:3]) if is_address_name(name)), default=-1)

@@ -45,6 +45,9 @@ class Expressions:
             if counts[target.text] == 1 and target.source.startswith("self.")
             if value.kind in ("list", "literal")
         }
+        tests = (n.parts for n in program.walk() if n.kind == "operator" and n.text in ("==", "!="))
+        #: The members that are compared with the end marker. If only one is, it is the address.
+        self._tested = {a.text for a, b in tests if a.kind == "field" and b.text.lower() == "0xff"}
 
     def run(self, node: Node) -> Value:
         self.spend(node, 1)
@@ -118,9 +121,11 @@ class Expressions:
             if name in record.fields and name not in record.cells:
                 return Pointer(record, record.fields.index(name))
             # The record's type may be in a header that is missing.
-            is_value, is_pair = VALUE_NAME.search(name), list(record.cells) == [0, 1]
-            guessed = is_pair and not record.fields and (is_value or ADDRESS_NAME.search(name))
-            return Pointer(record, int(bool(is_value)) if guessed else name)
+            is_pair = list(record.cells) == [0, 1] and not record.fields
+            if is_pair and (VALUE_NAME.search(name) or ADDRESS_NAME.search(name)):
+                return Pointer(record, int(bool(VALUE_NAME.search(name))))
+            is_told = is_pair and len(self._tested) == 1
+            return Pointer(record, int(name not in self._tested) if is_told else name)
         # Two unknown objects may be one, so only the last to have this member set is remembered.
         if to_store:
             self.store(self.globals, f".{name}", Array())
@@ -198,6 +203,7 @@ class Expressions:
     def bind(self, declared: Node, value: Value) -> None:
         if isinstance(value, Array) and not value.name:
             value.name, value.type, records = declared.text, declared.source, [value]
+            value.owner = declared.owner
             for _ in range(declared.source.count("[")):
                 records = [m for r in records for m in r.members if isinstance(m, Array)]
             for record in records:

@@ -8,22 +8,34 @@ from collections.abc import Iterator
 
 from ov7670.sensor.register_file import is_reset
 
-from ..entries import PICTURE_REGISTERS, Doubt, Entry, Remark, Table, excerpt
+from ..entries import (
+    MODE_REGISTERS,
+    PICTURE_REGISTERS,
+    Doubt,
+    Entry,
+    Remark,
+    Table,
+    TableError,
+    excerpt,
+)
+from ..known_names import known_address, names_register
 from .bus import Bus, Note, writes
 from .machine import Machine
 from .tree import Node
-from .values import Array, Scalar
+from .values import Array, Scalar, literal
 
 #: Where a whole program begins, as against a library.
 _PROGRAMS = ("", "main", "setup", "app_main")
+_MARKERS = (0, 0xFF, 0xFFFF)  # The addresses of entries that a function may not send.
+Unread = dict[str | None, list[Doubt]]  #: Of functions, by each name that they use; None is any.
 
 
-def read_functions(program: Node, machine: Machine) -> Iterator[Table]:
+def read_functions(program: Node, machine: Machine, unread: Unread) -> Iterator[Table]:
     """What the statements outside any function send, and then what each function would."""
     machine.calling = [program]
     machine.run(program)
     machine.calling = []
-    yield from _table(machine.bus, "", 0, inner=False)
+    yield from _table(machine.bus, Node("function", 0), unread, inner=False)
     functions = [function for same in machine.functions.values() for function in same]
     called = {id(function) for node in program.walk() for function in machine.resolve(node)}
     # By the time that a library's function is called, another may have changed these.
@@ -36,24 +48,39 @@ def read_functions(program: Node, machine: Machine) -> Iterator[Table]:
         machine.spend(function, len(variables) // 8)
         for name in variables if function.text not in _PROGRAMS else ():
             machine.store(machine.globals, name, machine.no_single_value(name))
-        machine.enter(function, None, {})
-        changed |= {place.array: function.line for place in machine.undo(mark)}
-        yield from _table(machine.bus, function.text, function.line, inner=id(function) in called)
+        try:
+            machine.enter(function, None, {})
+        except TableError:  # The arrays can still be read.
+            message = f"{excerpt(function.text)} and what follows are too intricate, and not read"
+            unread[None].append(Doubt(function.line, message, is_entry=True))
+            break
+        finally:
+            changed |= {place.array: function.line for place in machine.undo(mark)}
+        yield from _table(machine.bus, function, unread, inner=id(function) in called)
     for array, line in changed.items():
         array.changed_at = line
 
 
-def _table(bus: Bus, name: str, line: int, *, inner: bool) -> Iterator[Table]:
+def _table(bus: Bus, function: Node, unread: Unread, *, inner: bool) -> Iterator[Table]:
     bus.add()
     events = bus.take_back(0)
     items = [event for event in events if isinstance(event, Entry | Remark | Doubt)]
-    table = Table(name=excerpt(name), line=line, runs=True, inner=inner)
+    name, line = excerpt(function.text), function.line
+    table = Table(name=name, line=line, runs=True, inner=inner, owner=function.owner)
     first = next((n for n, item in enumerate(items) if writes([item])), 0)
     table.items = [i for n, i in enumerate(items) if n >= first or not isinstance(i, Entry)]
     table.notes = [Remark(*event) for event in events if isinstance(event, Note)]
     if table.writes or any(doubt.is_entry and doubt.address for doubt in table.doubts):
         table.line = line or items[first].line
         yield table
+    else:  # It may still write, in a way that was not seen, any register that it mentions.
+        words = {n.text for n in function.walk() if n.kind in ("name", "field", "literal")}
+        numbers = {literal(word).whole for word in words if literal(word).marked}
+        numbers |= {known_address(word) for word in words if names_register(word)}
+        message = f"{name} uses this table, but what it sends was not read"
+        addresses = [None, *(MODE_REGISTERS & numbers if bus.sensor.is_ov7670 else ())]
+        for word in words:
+            unread[word] += [Doubt(line, message, address) for address in addresses]
 
 
 def prefer_the_whole(tables: list[Table], text: str) -> None:
@@ -63,7 +90,7 @@ def prefer_the_whole(tables: list[Table], text: str) -> None:
     for table in tables:
         if table.runs:
             table.inner &= bool(roots) or not table.writes
-        elif first := [e for e in table.entries if getattr(e.step, "addr", 0xFF) != 0xFF][:3]:
+        elif first := [e for e in table.entries if getattr(e.step, "addr", 0) not in _MARKERS][:3]:
             table.inner |= sent.issuperset(first)
         table.likely &= not table.inner
     if not (likely := [table for table in tables if table.likely]):

@@ -73,6 +73,8 @@ class _Tree(Parsed):
         is_value = node.type.endswith(("expression", "assignment", "primary", "concatenation"))
         if node.is_error or (is_value and any(child.is_error for child in children)):
             return at.make("error", *self.all(named))
+        if node.type in ("return_statement", "jump_statement") and named:  # Taken as a signal.
+            return at.make("assign", Node("name", at.line, source="return"), self.lower(named[-1]))
         if found := self.special(node, at, named):
             return found
         operands = [child for child in named if not child.type.endswith("operator")]
@@ -205,8 +207,6 @@ class _VHDL(_Tree):
                 return make("switch", self.lower(named[0]), *self.inside(named[1:]))
             case "case_statement_alternative":
                 return _arm(make("block", *self.all(named[1:])), self._labels(named[0]))
-            case "return_statement" if named:
-                return make("assign", make("name")._replace(source="return"), self.lower(named[-1]))
             case "if_statement_block":
                 pieces = []
                 for branch in named:

@@ -12,7 +12,7 @@ _OTHER_PART = re.compile(
     r"|draw|ili|spi|ledc?|pwm|tim|timer\w*|dma|dcmi|rcc|nvic|exti|isr|interrupts?|mutex|semaphore"
     r"|mem(set|cpy|move|cmp)|wifi|wlan|server|socket|[xm]clk|pio|i s|usb|sd|nvs|f(open|close|write)"
     r"|stdio|sys|sda|scl|sio[cd]?|pwdn|[rw]rst|rck|wr en|struct|math|radio|nrf|lora|ble"
-    r"|servo|motor|sm config|switch to (in|out)put)\b"
+    r"|container of|servo|motor|sm config|switch to (in|out)put)\b"
     r"|^(mx|hal init|system|clock en|i c device$)"
     r"|\b(i c|iic|sccb|twi|wire|bus)\b.*\b(init\w*|begin|setup|install|scan|clock|param config)$"
     r"|\b(init|setup) (i c|iic|sccb|twi)$|cmd link|^(\w+ )?(soft )?(i c|smbus)$|^super$"

@@ -25,6 +25,7 @@ _AMONG_ENTRIES = re.compile(r"(,|[=)]\s*\{|'h\w+\}?\s*;)\s*$")
 _DEFINITION = re.compile(r"(\w*)(?:\(([^)]*)\))?(.*)")
 _VERILOG_BRANCH = re.compile(r"(`(?:ifn?def|elsif)[ \t]+\w+|`else\b|`endif\b)")
 _DEFINED = re.compile(r"\bdefined\s*(?:\(\s*(\w+)\s*\)|(\w+))")
+_Holds = Callable[[str], bool | None]
 
 
 class Preprocessor:
@@ -34,7 +35,7 @@ class Preprocessor:
     """
 
     def __init__(
-        self, path: Path, holds: Callable[[str], bool | None], guess: Callable[[Remark], bool]
+        self, path: Path, include_dirs: list[Path], holds: _Holds, guess: Callable[[Remark], bool]
     ) -> None:
         self.lines: list[int] = []
         self.doubts: list[Doubt] = []
@@ -42,6 +43,7 @@ class Preprocessor:
         #: The line, the parameters and the body; None for a name that is known not to be defined.
         self.macros: dict[str, tuple[int, list[str] | None, str] | None] = {}
         self._paths, self._holds, self._guess = [path.resolve()], holds, guess
+        self._roots = [self._paths[0].parent, *(folder.resolve() for folder in include_dirs)]
         self._once: set[Path] = set()
         self._bytes_left, self._tokens_left = MOST_BYTES, 50_000
 
@@ -109,9 +111,9 @@ class Preprocessor:
 
     def _include(self, quoted: str, sign: str, line: int, before: str) -> str:
         """A header that is not there matters only among entries: a name that it lacks is told."""
-        name, top = quoted.strip('"<>').replace("\\", "/")[:200], self._paths[0].parent
-        places = (Path(os.path.realpath(folder / name)) for folder in (self._paths[-1].parent, top))
-        path = next((p for p in places if p.is_relative_to(top) and p.is_file()), None)
+        name, roots = quoted.strip('"<>').replace("\\", "/")[:200], self._roots
+        places = (Path(os.path.realpath(top / name)) for top in (self._paths[-1].parent, *roots))
+        path = next((p for p in places if any(map(p.is_relative_to, roots)) and p.is_file()), None)
         if path is None and _AMONG_ENTRIES.search(before):
             message = f"{excerpt(name)} is not in this file's folder or below"
             self.doubts.append(Doubt(line, message))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import sys
+from collections import defaultdict
 from collections.abc import Callable
 from enum import Enum
 from pathlib import Path
@@ -12,7 +13,7 @@ from ..entries import Doubt, Remark, Table, TableError, excerpt
 from .arrays import Sensor, read_arrays
 from .bus import Bus
 from .c import PRELUDE, parse_c
-from .functions import prefer_the_whole, read_functions
+from .functions import Unread, prefer_the_whole, read_functions
 from .hdl import parse_verilog, parse_vhdl
 from .machine import Machine
 from .preprocessor import Preprocessor
@@ -40,13 +41,13 @@ class Language(Enum):
 
 
 def read_source(
-    text: str, path: Path, language: Language, sensor: Sensor
+    text: str, path: Path, include_dirs: list[Path], language: Language, sensor: Sensor
 ) -> tuple[list[Table], list[Remark]]:
     """If an `#if` is left open, the file is read both ways, and what differs is in doubt."""
     text = _TITLE.sub(r"\1", text.lower() if text.isupper() else text)
 
     def read(guess: Callable[[Remark], bool]) -> tuple[list[Table], list[Remark], list[Remark]]:
-        return _read(text, Preprocessor(path, _holds, guess), language, sensor)
+        return _read(text, Preprocessor(path, include_dirs, _holds, guess), language, sensor)
 
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(max(limit, _MOST_RECURSION))
@@ -99,14 +100,17 @@ def _read(
                 fault = "loads another file" if node.text else "was not understood"
                 hints.append(Remark(node.line, f"'{excerpt(node.source)}' {fault}"))
                 reader.doubts += [Doubt(*hints[-1])] if node.text or _drops_word(node) else []
+    unread: Unread = defaultdict(list)
     if not any(table.likely for table in tables):
-        tables += read_functions(program, machine)
+        tables += read_functions(program, machine, unread)
     for table in read_arrays(machine.lists.values(), sensor):
         if design:
             table.insert_doubts(design.past_the_count(table.name, [*enumerate(table.items)]))
         tables.append(table)
     for table in tables:
         table.insert_doubts(reader.doubts[:3])
+        table.unread_code = unread[None] + unread[table.name]
+    hints += [Remark(*doubt[:2]) for doubt in unread[None]]
     prefer_the_whole(tables, text)
     notes = [Remark(*doubt[:2]) for doubt in reader.doubts[:3]]
     notes += [] if any(table.likely for table in tables) else hints[:1]
@@ -127,7 +131,7 @@ def _parse(text: str, reader: Preprocessor, language: Language) -> Node:
         reader.lines = list(range(1, text.count("\n") + 2))
         return parse_vhdl(_closed(re.sub("--.*|;(?=;)", "", text), reader), reader.lines)
     if language is Language.VERILOG:
-        text = re.sub(";(?=;)", "", reader.run(text, "`"))
+        text = re.sub(r"(?i);(?=;)|(?<='[hbod])_+", "", reader.run(text, "`"))  # Tools allow both.
         return parse_verilog(_closed(text, reader), reader.lines)
     text = reader.run(PRELUDE.lower() if text.islower() else PRELUDE, "#") + reader.run(text, "#")
     return parse_c(_closed(text, reader), reader.lines)

@@ -125,7 +125,7 @@ def _lower(node: object, rows: list[bytes]) -> Node:
         case ast.ClassDef(name):
             listed = parts(*node.body)
             inside = (p._replace(text=name) if p.text == "__init__" else p for p in listed)
-            return make("block", *inside)
+            return make("block", *(part._replace(owner=name) for part in inside))
         case ast.FunctionDef() | ast.AsyncFunctionDef():
             return _function(node, at, rows)
         case ast.Delete([ast.Subscript(target)]):

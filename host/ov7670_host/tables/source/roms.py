@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ov7670.sensor.register_file import is_reset
+from ov7670.sensor.registers import MIDH, MIDL, PID, VER
 from sccb_master import Write
 
 from ..entries import Doubt, Item, Remark, Table, excerpt, is_end, word_item, written
@@ -26,6 +27,10 @@ _Index = tuple[str, int]
 #: The conditions that lead to a statement, each with the value that it asks for.
 _Path = tuple[tuple[_Index, int], ...]
 _NO_INDEX = ("", 0)
+_PAST_THE_COUNT = (("", 2), 0)  # The step to a `default` arm that the index never reaches.
+_COUNT = re.compile(r"(?i)((lut|rom|regs?|cfg|table)_)?(count|num|size|length)(_regs)?")
+#: Read-only, so a ROM's default may write them to do nothing. The first two are the OV5640's.
+_ID_REGISTERS = {0x300A, 0x300B, *(register.address for register in (PID, VER, MIDH, MIDL))}
 
 
 class _Assignment(NamedTuple):
@@ -37,7 +42,8 @@ class _Assignment(NamedTuple):
 def read_roms(design: Design) -> Iterator[Table]:
     """One table for each signal and each index that chooses among that signal's words."""
     words = {name: found for name, found in design.signals.items() if any(map(_is_word, found))}
-    for name, found in (words or _joined(design.signals)).items():
+    for name, assigned in (words or _joined(design.signals)).items():
+        found = [a for a in assigned if not (_PAST_THE_COUNT in a.path and _is_word(a))]
         places: dict[_Index, set[int]] = defaultdict(set)
         for index, place in (step for a in found if _is_word(a) for step in a.path):
             places[index].add(place)
@@ -52,6 +58,7 @@ def read_roms(design: Design) -> Iterator[Table]:
         tables = []
         for index, placed in (roms or {_NO_INDEX: list(enumerate(loose or defaults))}).items():
             table = Table(name=excerpt(name), line=placed[0][1].line, items=in_rom_order(placed))
+            table.notes += design.shadowed[index]
             table.insert_doubts(design.doubts(index, placed))
             table.insert_doubts(design.past_the_count(index[0] or name, placed))
             ended = replace(table, items=[*table.items, *filter(is_end, defaults)])
@@ -69,7 +76,8 @@ def read_roms(design: Design) -> Iterator[Table]:
 
 def _doubts(items: list[Item], reason: str) -> list[Doubt]:
     message = f"{reason}; it may not be sent"
-    return [Doubt(item.line, message, w.addr & 0xFF) for item in items for w in written([item])]
+    sent = ((item.line, write.addr) for item in items for write in written([item]))
+    return [Doubt(line, message, addr & 0xFF) for line, addr in sent if addr not in _ID_REGISTERS]
 
 
 class Design:
@@ -77,6 +85,7 @@ class Design:
 
     def __init__(self, program: Node, machine: Machine) -> None:
         self.signals: dict[str, list[_Assignment]] = defaultdict(list)
+        self.shadowed: dict[_Index, list[Remark]] = defaultdict(list)  #: Arms that repeat a label.
         self._machine, self.sensor = machine, machine.bus.sensor
         self._states: dict[str, int] = {}  # The arm of each label that is only a name.
         self._limits: dict[str, int] = defaultdict(int)  # The most that each index may reach.
@@ -84,6 +93,8 @@ class Design:
         for node in program.walk():  # A constant may come after its use.
             if node.kind == "declare" and node.parts[0] is not EMPTY:
                 machine.run(node)
+        constants = machine.globals.cells.items()
+        self._sizes = {k: scalar(v).whole or 0 for k, v in constants if _COUNT.fullmatch(str(k))}
         for node in program.walk():
             if node.kind == "operator" and node.text in _LIMITS:
                 index = _counter(node.parts[0].source)
@@ -117,11 +128,15 @@ class Design:
 
     def past_the_count(self, name: str, placed: list[tuple[int, Item]]) -> list[Doubt]:
         """The entries that an index, or whatever reads the array of this name, stops short of."""
-        counters = self._subscripts.get(_counter(name), set()) | {_counter(name)}
-        size = scalar(self._machine.globals.cells.get("LUT_SIZE", Scalar(0))).whole or 0
-        limit = max(size, *(self._limits[counter] for counter in counters if counter), 0)
+        limit = self._count(name)
         beyond = [item for place, item in placed if place >= limit > len(placed) // 2]
         return _doubts(beyond, f"this entry is past the count of {limit}")
+
+    def _count(self, name: str) -> int:
+        """By what the index is compared with, or else by a constant's name; 0 if not known."""
+        counters = self._subscripts.get(_counter(name), set()) | {_counter(name)}
+        limits = (self._limits[counter] for counter in counters if counter)
+        return max(self._sizes.get("LUT_SIZE", 0), *limits, 0) or max([0, *self._sizes.values()])
 
     def _value(self, node: Node) -> Scalar:
         return scalar(self._machine.run(node))
@@ -148,7 +163,8 @@ class Design:
                 if not holds:
                     self._gather(otherwise, path)
             case "switch", (subject, *arms):
-                chosen = self._value(subject).whole
+                chosen, index = self._value(subject).whole, (subject.source, id(node))
+                taken: set[int | None] = set()
                 for order, arm in enumerate(arms):
                     body, *labels = arm.parts[: _MOST_LABELS + 1] if arm.kind == "arm" else [arm]
                     places: list[int | None] = [
@@ -157,8 +173,16 @@ class Design:
                     ]
                     if chosen is not None and (chosen in places or not places):
                         return self._gather(body, path)
-                    for place in (places or [None]) if chosen is None else ():
-                        self._gather(body, _step(path, (subject.source, id(node)), place))
+                    if chosen is None and not places:
+                        is_past = 0 < self._count(subject.source) == len(taken) and 0 in taken
+                        self._gather(body, (*path, _PAST_THE_COUNT) if is_past else path)
+                    for place in places if chosen is None else ():
+                        if place in taken:
+                            message = f"this entry is lost: a case takes the first arm for {place}"
+                            self.shadowed[index].append(Remark(arm.line, message))
+                        else:
+                            self._gather(body, _step(path, index, place))
+                    taken |= {self._value(label).whole for label in labels} - {None}
             case "assign", (target, Node(kind="if", parts=(condition, *values))):
                 choices = (value.make("assign", target, value) for value in values)
                 self._gather(node.make("if", condition, *choices), path)
@@ -216,7 +240,10 @@ def _joined(signals: dict[str, list[_Assignment]]) -> dict[str, list[_Assignment
     names = [name for name, count in counts.most_common() if count > 1]
     values = next((name for name in names if VALUE_NAME.search(name)), None)
     addresses = next((name for name in names if name != values and ADDRESS_NAME.search(name)), None)
-    if values is None or addresses is None:
+    wide = {name for name in names if any(a.value.width == 8 for a in signals[name])}
+    if len(others := wide - {values, addresses}) == 1:  # Of two bytes, one name tells both.
+        values, addresses = values or min(others), addresses or min(others)
+    if values is None or addresses is None or values == addresses:
         return {}
     at: dict[tuple[int, ...], list[Scalar]] = defaultdict(list)
     for path, _, value in signals[values]:

@@ -19,6 +19,7 @@ class Node(NamedTuple):
     text: str = ""
     parts: tuple[Node, ...] = ()
     source: str = ""
+    owner: str = ""  #: The class of what is declared.
 
     def make(self, kind: str, *parts: Node, text: str = "") -> Node:
         """Another node that stands at the same place."""

@@ -72,6 +72,7 @@ class Array:
     keys: dict[Key, Scalar] = field(default_factory=dict)  #: Those that the source gives.
     fields: tuple[str, ...] = ()
     type: str = ""
+    owner: str = ""
     changed_at: int = 0  #: The line of a function that stores into it.
 
     @property
@@ -85,7 +86,8 @@ class Array:
 
     @property
     def members(self) -> list[Value]:
-        return list(self.cells.values())
+        is_dense = not self.keys and all(place in self.cells for place in range(len(self.cells)))
+        return [self.cells[key] for key in (range(len(self.cells)) if is_dense else self.cells)]
 
 
 class Pointer(NamedTuple):

@@ -7,7 +7,7 @@ from itertools import takewhile
 
 from ..entries import Doubt, Remark, excerpt, is_end
 from .arrays import read_array, read_word
-from .bus import Bus
+from .bus import Bus, Note
 from .expressions import Expressions
 from .tree import Node
 from .values import NOTHING, Arguments, Array, Pointer, Scalar, Value, scalar
@@ -30,6 +30,7 @@ class Writers:
     def __init__(self, memory: Expressions, bus: Bus) -> None:
         self._memory, self._bus = memory, bus
         self._seen: set[str] = set()  # Names that say nothing, but have been given plain entries.
+        self.register: int | None = None  #: What the function that is being followed was given.
 
     def understand(self, node: Node, name: str, arguments: Arguments) -> bool:
         """Whether the call could be told to the bus, if only as an entry that is not resolved."""
@@ -47,13 +48,15 @@ class Writers:
                 bus.add(Remark(node.line, f"{source} does not show which is the register"))
             return is_writer and bool(marked)
         for index, listed in enumerate(map(_array, given)):
-            if listed and self._play(node, listed, given[index + 1 :]):
+            device, after = scalar([NOTHING, *given][index]), given[index + 1 :]
+            if listed and self._play(node, listed, after):
                 return True
-            is_buffer = index == 0 or bus.sensor.is_at(scalar(given[index - 1])) or name == "write"
-            if listed and is_writer and (is_buffer or "transmit" in name):
-                sent = listed.members[: scalar([*given, NOTHING][index + 1]).whole]
-                device = given[index - 1] if index else NOTHING
-                bus.transfer(node, [*map(scalar, [device, *sent])], name != "write")
+            follows_id = index == 0 or bus.sensor.is_at(device)
+            is_sent = is_writer and (follows_id or name == "write" or "transmit" in name)
+            is_placed = follows_id or (index == 1 and device.register is None)  # Or a handle.
+            if listed and (is_sent or (is_placed and self._holds_a_write(listed, after))):
+                sent = listed.members[: scalar([*after, NOTHING][0]).whole]
+                bus.transfer(node, [device, *map(scalar, sent)], name != "write")
                 return True
         address, value = map(scalar, [NOTHING, NOTHING, *given][-2:])
         if len(given) == 1 and is_writer and value.marked and (value.whole or 0) > 0xFF:
@@ -66,12 +69,19 @@ class Writers:
         self.write(node, given)
         return True
 
+    def _holds_a_write(self, buffer: Array, after: list[Value]) -> bool:
+        """Whether a buffer and its length show a write, whatever the function is called."""
+        length = 1 + self._bus.sensor.address_bits // 8
+        is_filled = len(buffer.cells) == length and scalar(buffer.cells.get(0, NOTHING)).marked
+        return is_filled and not buffer.fields and all(scalar(n).whole == length for n in after[:1])
+
     def write(self, node: Node, given: list[Value]) -> None:
         """The register and its value come last, or else after the bus address."""
         bus, numbers = self._bus, [scalar(value) for value in given]
         at = next((i + 1 for i, n in enumerate(numbers[:-2]) if bus.sensor.is_at(n)), 0)
         if node.text.startswith("HAL_I2C_Mem_Write") and len(given) > 4:
             at = 2 if numbers[1].number is None else at  # The bus address may be in a header.
+        is_counted = given[2:] and numbers[-1].number == 1 and not isinstance(given[-2], Scalar)
         if at:
             # As in `HAL_I2C_Mem_Write(&bus, 0x42, register, 1, &value, 1, timeout)`.
             data = [v for v in given[at + 1 :] if len(given) == at + 2 or not isinstance(v, Scalar)]
@@ -79,6 +89,8 @@ class Writers:
                 bus.write(node, numbers[at], scalar(data[0]))
             elif isinstance(given[at], Scalar) or numbers[at + 1].number != 1:  # Not half a read.
                 bus.leave_out(node, numbers[at])
+        elif is_counted and numbers[-3].marked and numbers[-3].register == self.register:
+            bus.write(node, *numbers[-3:-1])  # `send(register, &value, 1)`
         elif before := [n for n in numbers[:-2] if n.marked or (n.number or 0) > 3]:
             bus.detours += 1
             if before[0].number is None or re.search(r"(?i)sccb|7670|cam|update", node.text):
@@ -96,8 +108,9 @@ class Writers:
         self._memory.spend(node, len(listed.cells) // 4)
         if not (table := read_array(listed, bus.sensor)) or not table.likely:
             return False
-        items = [*takewhile(lambda item: not (is_end(item) and bus.sensor.is_ov7670), table.items)]
-        bus.add(*items)
+        ends = (bits := bus.sensor.address_bits) > 8 or bus.sensor.is_ov7670
+        items = [*takewhile(lambda item: not (ends and is_end(item, bits)), table.items)]
+        bus.add(*items, *(Note(*remark) for remark in table.notes))
         if any((scalar(count).number or len(items)) < len(items) for count in after):
             bus.add(Doubt(node.line, f"{excerpt(node.source)} may send only a part of its table"))
         return True
