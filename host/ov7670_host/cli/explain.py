@@ -17,6 +17,7 @@ from ..tables import Explanation, TableError, explain_table, read_table
 from ..tables.printing import regs_command, step_row
 from ..traffic import read_traffic
 from .pin_map import pin_names
+from .sensor_tables import include_option
 from .settings_options import FREQUENCY, xclk_option
 from .terminal import stdout
 
@@ -33,15 +34,7 @@ _MOST_SHOWN = 100
     metavar="NAME|LINE",
     help="Which table, if the file has several; repeat to join them in order.",
 )
-@click.option(
-    "--include-dir",
-    "-I",
-    "include_dirs",
-    multiple=True,
-    type=click.Path(exists=True, file_okay=False, path_type=Path),
-    metavar="DIR",
-    help="Where to look for headers too.",
-)
+@include_option
 @click.option(
     "--map",
     "maps",

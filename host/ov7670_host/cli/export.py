@@ -17,7 +17,7 @@ from sccb_master.request import Request
 from sccb_master.verilog import Verilog
 
 from ..files import replacing
-from .sensor_tables import read_sensor_table
+from .sensor_tables import include_option, read_sensor_table
 from .settings_options import FREQUENCY, GivenSettings, settings_options
 
 _FILE = click.Path(path_type=Path, readable=False)
@@ -113,11 +113,14 @@ def _writes_module(
     metavar="NAME|LINE",
     help="Which of the file's tables; repeat it to join several.",
 )
+@include_option
 @click.option("--id", metavar="ID", help="Of the table's sensor, in 7 bits.  [default: 0x21]")
 @click.option("--wishbone", is_flag=True, help="Put the master behind two Wishbone registers.")
 @click.option("--header", metavar="FILE", help="Also write those registers' C header.")
 @_writes_module(None)
-def sccb(header: str | None, picks: Sequence[str], **options: Any) -> Verilog:
+def sccb(
+    header: str | None, picks: Sequence[str], include_dirs: Sequence[Path], **options: Any
+) -> Verilog:
     """The SCCB master: alone (module sccb_master), with a table of writes for any OmniVision sensor
     (sccb_setup), or on a processor's bus (sccb_wishbone).
     """
@@ -125,7 +128,8 @@ def sccb(header: str | None, picks: Sequence[str], **options: Any) -> Verilog:
     if picks and not request.table:
         raise click.UsageError("--pick chooses a table in the file that --table names")
     if header is None:
-        return request.verilog(functools.partial(read_sensor_table, picks=picks))
+        read = functools.partial(read_sensor_table, picks=picks, include_dirs=include_dirs)
+        return request.verilog(read)
     out, dialect = (click.get_current_context().params[name] for name in ("out", "dialect"))
     if Path(header).resolve() == Path(out).resolve():
         raise OV7670Error(f"--header and --out are both {header}; give each its own file")

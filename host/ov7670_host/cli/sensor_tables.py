@@ -6,12 +6,24 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+import click
+
 from sccb_master import tables as sccb
 from sccb_master.doubts import Doubt
 
 from ..tables import Table, TableError, read_table, read_writes
 
 _OPTION = "--pick"
+
+include_option = click.option(
+    "--include-dir",
+    "-I",
+    "include_dirs",
+    multiple=True,
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Where to look for headers too.",
+)
 
 
 def read_sensor_table(

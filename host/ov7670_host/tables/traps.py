@@ -29,7 +29,7 @@ _LINUX_QCIF = {reg.COM3.ZOOM: 0, reg.COM3.DOWNSAMPLE: 1, reg.SCALING_PCLK_DELAY.
 _SCALER = {register.address for register in (reg.COM3, reg.COM14, reg.SCALING_PCLK_DIV)}
 _WINDOW = {register.address for register in (reg.HSTART, reg.HSTOP, reg.VSTRT, reg.VSTOP)}
 _PINS = {
-    reg.COM10.GATE_PCLK: "PCLK is gated (COM10[5]): each line's first byte gets no clock edge, and "
+    reg.COM10.GATE_PCLK: "PCLK is gated (COM10[5]): a line's first byte may get no clock edge, and "
     "logic clocked by PCLK never sees VSYNC or HREF low",
     reg.COM10.HSYNC: "HREF is replaced by HSYNC (COM10[6]), which does not mark a line's pixels",
     reg.COM10.INVERT_PCLK: "PCLK is inverted (COM10[4]): sample the data on its falling edge",

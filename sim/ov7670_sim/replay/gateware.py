@@ -43,7 +43,7 @@ class Cue(NamedTuple):
 def cue(timing: Timing) -> Cue:
     """All of the recording; or the lines before its first VSYNC, if no frame has more."""
     words, lines = timing.words, timing.lines
-    # The gated core counts on losing one byte. Other gated clocks have their edges put back.
+    # The gated core takes its first line to lack a byte. Other gated clocks get their edges back.
     gated_pclk = timing.gated and usual(timing.unclocked_bytes) == 1
     if gated_pclk:
         words = np.where(timing.clocked, words, words | _NO_EDGE)

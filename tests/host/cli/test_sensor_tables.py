@@ -142,3 +142,15 @@ def test_tables_are_picked_and_joined(tmp_path, capsys):
 def test_a_table_is_never_exported_in_part(tmp_path, capsys, name, text, device_id, reason):
     (tmp_path / name).write_text(text)
     assert reason in refusal(capsys, *EXPORT, tmp_path / name, "--id", device_id)
+
+
+def test_the_command_looks_for_headers_where_it_is_told(tmp_path, capsys):
+    (tmp_path / "inc").mkdir()
+    (tmp_path / "inc/names.h").write_text("#define RGB 4\n")
+    path = tmp_path / "t.c"
+    path.write_text('#include "names.h"\nu8 t[][2] = {{0x12, RGB}, {0x40, 0xD0}};')
+    status, verilog, _ = run(capsys, *EXPORT, path, "-I", tmp_path / "inc")
+    assert (status, verilog) == (
+        0,
+        export_setup([Write(0x12, 4), Write(0x40, 0xD0)], clk_freq=25e6),
+    )
