@@ -150,11 +150,14 @@ class _Film:
             earlier = status
 
     async def film_store(self) -> None:
-        """Without a monitor: fill `screens` from the store, if there is one."""
+        """Without a monitor: fill `screens` from the store, if there is one.
+
+        If not, go on until the next frame begins, as that is when many a sink tells of the last.
+        """
         dut, script, earlier = self.bench.dut, self.script, Status.STARTING
         size = Size(script.placement.width, script.placement.height)
         while True:
-            await First(RisingEdge(dut.stored), Timer(10, "ms"))
+            await First(RisingEdge(dut.stored if script.packing else dut.started), Timer(10, "ms"))
             await Timer(2, "us")  # for the log and the file
             status, wanted = self.bench.status, self.wanted()
             _report_progress(self)
@@ -162,7 +165,7 @@ class _Film:
                 capture = self.log.captures[-1]
                 if script.packing and capture.stored_ps and capture.number in wanted:
                     self.screens[capture.number] = script.packing.picture(stored_words(), size)
-                if capture.number + bool(capture.stored_ps) >= wanted.stop:
+                if capture.number > wanted[-1] or wanted[-1] in self.screens:
                     return
             if self._hopeless(status, earlier):
                 return

@@ -19,8 +19,10 @@ def dead_pin(remote: Remote, moments: Sequence[Moment]) -> Finding | None:
     last = moments[-1]
     if not _typical(moments, "heartbeats"):
         return fault("no-pclk", "PCLK", "there is no clock, though the sensor answers")
+    # Until the second VSYNC, the lines are those of a frame that began before the doctor looked.
+    fresh = [moment for moment in moments if moment.frames >= 2][1:] or [last]
     # An HREF that is stuck high looks like one line to a frame.
-    has_lines = max(moment.readings.lines for moment in moments[len(moments) // 2 :]) > 1
+    has_lines = max(moment.readings.lines for moment in fresh) > 1
     if remote.settings.sync is Sync.CCIR656 and not (last.frames and has_lines):
         return fault("no-codes", "sync codes", "none come, though PCLK runs")
     if not last.frames:

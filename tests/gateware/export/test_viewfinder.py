@@ -34,8 +34,11 @@ def test_its_ports_are_the_cameras_with_vga_for_the_stream():
 def test_the_store_suits_the_size_and_the_file_stays_small(options, store, words, tearing):
     text = exported(f"viewfinder --clk-freq 25MHz {options}")
     assert re.search(rf"// store +{store} a pixel, in {words} words.*\n// tearing +{tearing}", text)
-    pieces = [int(last) + 1 for last in re.findall(r" piece\d \[(\d+):0\];", text)]
-    assert words <= sum(pieces) < words + 2048
+    depths = [
+        sum(int(last) + 1 for last in re.findall(r" piece\d \[(\d+):0\];", module))
+        for module in text.split("endmodule")
+    ]
+    assert words <= max(depths) < words + 2048
     assert vivado_block_rams(text) <= 50  # a Basys 3's
     assert ("core.lock " in text) == tearing.endswith("lock")
     assert len(text) < 500_000

@@ -254,6 +254,15 @@ def test_each_fault_gets_its_diagnosis_and_no_other(board, run, name):
 
 
 @slow
+def test_an_href_that_is_lost_in_the_middle_of_a_frame_is_named(board, run):
+    board.await_frames()
+    board.run_for(12)
+    with left_as_it_was(board), faulty(board, FAULTS["no-href"]()):
+        _, output = run("doctor")
+    assert ["no lines come" in line for line in fault_lines(output)] == [True], output
+
+
+@slow
 def test_a_photo_of_frames_that_end_early_is_given_up(board):
     with faulty(board, FAULTS["early-vsync"]()), Connection(board.url) as connection:
         with pytest.raises(SensorError, match=r"no whole frame .* \d+ began, and ended early"):
