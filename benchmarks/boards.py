@@ -8,7 +8,7 @@ from typing import Any
 
 from ov7670 import Settings
 from ov7670_platforms import BOARDS, Design
-from ov7670_platforms.bitstream import Netlist
+from ov7670_platforms.toolchain.bitstream import Netlist
 
 from .markdown import heading, row
 

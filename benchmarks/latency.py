@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ov7670.counters import listed
+from ov7670.lib.counters import listed
 from ov7670_platforms import Design
 from ov7670_sim import simulate_board
 

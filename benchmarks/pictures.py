@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from statistics import mean
 
 from ov7670 import Settings
-from ov7670.counters import listed
+from ov7670.lib.counters import listed
 from ov7670_platforms import Design
 from ov7670_sim import simulate_board
 
@@ -21,7 +21,7 @@ def table() -> Iterator[str]:
         assert recording.latency and recording.locked, f"no steady picture in {settings.size}"
         decibels = [psnr(*pair) for pair in zip(photos, recording.screens, strict=True)]
         yield row(
-            f"{settings.size} `{settings.format}`, {design.storage}",
+            f"{settings.size} `{settings.format}`, {design.storage} {design.store}",
             *(f"{each:.1f}" for each in (*decibels, mean(decibels))),
             f"{recording.latency * 1e3:.1f}",
             listed(recording.fifo_levels),

@@ -10,8 +10,8 @@ from amaranth.lib import wiring
 
 from ov7670.capture.core import Capture
 from ov7670.color.convert import ToRGB
-from ov7670.modeline import Placement
-from ov7670.packing import RGB565
+from ov7670.lib.modeline import Placement
+from ov7670.lib.packing import RGB565
 from ov7670.settings.settings import Settings
 from ov7670.settings.setup import register_table
 from ov7670.store.on_chip import OnChipStore

@@ -9,7 +9,7 @@ from pathlib import Path
 from PIL import Image
 
 from ov7670_platforms import Design
-from ov7670_platforms.bitstream import Netlist
+from ov7670_platforms.toolchain.bitstream import Netlist
 from ov7670_sim import simulate_board
 
 from .markdown import heading, row

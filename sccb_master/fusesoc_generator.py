@@ -9,7 +9,7 @@ try:
     from fusesoc.capi2.generator import Generator
 
     from sccb_master.doubts import doubts
-    from sccb_master.request import Request
+    from sccb_master.export.request import Request
 except ModuleNotFoundError as missing:
     # FuseSoC runs the python3 on PATH, which need not be its own.
     sys.exit(

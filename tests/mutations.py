@@ -135,24 +135,24 @@ MUTATIONS = [
         ("no wait after the soft reset", "Delay(0.005)", "Delay(0.0005)"),
     ),
     *in_file(
-        "gateware/ov7670/webcam/stream_endpoint.py",
-        "tests/gateware/webcam/test_device.py",
+        "gateware/ov7670/sinks/webcam/stream_endpoint.py",
+        "tests/gateware/sinks/webcam/test_device.py",
         ("another device's ACK taken", "handshakes_in.ack & ours", "handshakes_in.ack"),
         ("a commit that empties nothing", "self.reopen | self.commit", "self.reopen"),
     ),
     *in_file(
-        "gateware/ov7670/webcam/payloads.py",
-        "tests/gateware/webcam/test_device.py",
+        "gateware/ov7670/sinks/webcam/payloads.py",
+        "tests/gateware/sinks/webcam/test_device.py",
         ("a broken file marked as good", "i.p.last & i.p.broken", "0"),
     ),
     *in_file(
-        "gateware/ov7670/counters.py",
-        "tests/gateware/test_lights.py counter",
+        "gateware/ov7670/lib/counters.py",
+        "tests/gateware/sinks/test_lights.py counter",
         ("a counter that wraps", " & ~counters[name].all()", ""),
     ),
     *in_file(
-        "gateware/ov7670/console/tally.py",
-        "tests/gateware/console/test_tally.py",
+        "gateware/ov7670/sinks/console/tally.py",
+        "tests/gateware/sinks/console/test_tally.py",
         ("an event lost at a round's end", "pulse | seen.so_far", "(pulse | seen.so_far)"),
     ),
     *in_file(

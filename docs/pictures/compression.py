@@ -6,9 +6,9 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from benchmarks.photos import photo
-from ov7670.compressed import BLOCKS
 from ov7670.sensor.modes import Size
 from ov7670.store.blocks.reference import encode
+from ov7670.store.compressed import BLOCKS
 from ov7670_platforms import Design
 from tests.support.reference import expected_screen, to_yuv422
 

@@ -6,7 +6,7 @@ import numpy as np
 from amaranth.sim import Simulator, SimulatorContext
 
 from ov7670.interfaces.status import Status
-from ov7670.modeline import HORIZONTAL, VERTICAL
+from ov7670.lib.modeline import HORIZONTAL, VERTICAL
 from ov7670.video.no_signal import NoSignalScreen
 
 from .canvas import save_sheet

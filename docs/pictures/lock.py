@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ov7670.interfaces.lock_plan import LockPlan, row_pitch
-from ov7670.modeline import HORIZONTAL, LOCK_PERIOD, VERTICAL
+from ov7670.lib.modeline import HORIZONTAL, LOCK_PERIOD, VERTICAL
 from ov7670.sensor.frame_rate import FRAME_ROWS
 from ov7670_host.wiring_picture import Drawing
 from ov7670_platforms import Design

@@ -1,6 +1,7 @@
 """The camera: sensor pins on one side, pixels and status on the other."""
 
 import math
+from typing import Annotated
 
 from amaranth import Cat, Module, Signal
 from amaranth.lib import data, enum, stream, wiring
@@ -13,24 +14,22 @@ from .control.controller import Controller
 from .control.ticks import Ticks
 from .control.watchdog import Watchdog, pause_ends
 from .control.xclk import divided_clock, xclk_divider
-from .counters import count_events
 from .errors import SettingsError, frequency
 from .interfaces.events import Activity, Counters, Events
-from .interfaces.members import members_of
 from .interfaces.pins import CONTROL_PINS, VIDEO_PINS, SensorInterface, SensorPins
 from .interfaces.register_port import RegisterInterface, RegisterPort
 from .interfaces.status import Status
-from .pixels import PixelStream
+from .lib.counters import count_events
+from .lib.members import Component, members_of
+from .lib.pixels import PixelStream
 from .settings.settings import Settings
 from .settings.setup import Setup
-
-__all__ = ["Camera"]
 
 FRAMES_TO_SETTLE = 10  # Table 4
 _FRAMES_OF_PATIENCE = 9  # night mode may stretch a frame to eight
 
 
-class Camera(wiring.Component):
+class Camera(Component):
     """Configures an OV7670, captures its pixels, and recovers from its faults, in ``sync``.
 
     Parameters
@@ -72,19 +71,19 @@ class Camera(wiring.Component):
     activity : Out(Activity)
     """
 
-    sensor: SensorInterface
+    sensor: Annotated[SensorInterface, Out(SensorPins)]
     o: stream.Interface
-    status: enum.EnumView
-    configured: Signal
-    settled: Signal
-    events: data.View
-    counters: data.View
-    clear_counters: Signal
-    restart: Signal
-    registers: RegisterInterface
-    allow_silence: Signal
-    power_down: Signal
-    activity: data.View
+    status: Annotated[enum.EnumView, Out(Status)]
+    configured: Annotated[Signal, Out(1)]
+    settled: Annotated[Signal, Out(1)]
+    events: Annotated[data.View, Out(Events)]
+    counters: Annotated[data.View, Out(Counters)]
+    clear_counters: Annotated[Signal, In(1)]
+    restart: Annotated[Signal, In(1)]
+    registers: Annotated[RegisterInterface, In(RegisterPort)]
+    allow_silence: Annotated[Signal, In(1)]
+    power_down: Annotated[Signal, In(1)]
+    activity: Annotated[data.View, Out(Activity)]
 
     def __init__(
         self,
@@ -117,23 +116,7 @@ class Camera(wiring.Component):
             self.setup, clk_freq=clk_freq, bus_freq=frequency(bus_freq, "bus_freq")
         )
         self._ticks = Ticks(clk_freq=clk_freq)
-        super().__init__(
-            {
-                "sensor": Out(SensorPins),
-                "o": Out(PixelStream(self.capture.o.p.data.shape())),
-                "status": Out(Status),
-                "configured": Out(1),
-                "settled": Out(1),
-                "events": Out(Events),
-                "counters": Out(Counters),
-                "clear_counters": In(1),
-                "restart": In(1),
-                "registers": In(RegisterPort),
-                "allow_silence": In(1),
-                "power_down": In(1),
-                "activity": Out(Activity),
-            }
-        )
+        super().__init__({"o": Out(PixelStream(self.capture.o.p.data.shape()))})
         self.sensor.signalling = settings.signalling
 
     def elaborate(self, platform: object) -> Module:

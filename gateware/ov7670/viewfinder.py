@@ -1,42 +1,39 @@
-"""A camera and its sinks, joined: the whole design between the sensor's pins and theirs."""
+"""A camera, its stages and its sinks, joined by their members."""
 
-from collections.abc import Sequence
-from typing import Protocol, cast
+import itertools
+import re
+from collections.abc import Callable, Container, Sequence
 
-from amaranth import Cat, Const, Module, Signal
-from amaranth.lib import fifo, stream, wiring
+from amaranth import Cat, Const, Module
+from amaranth.lib import fifo, wiring
 from amaranth.lib.wiring import Out
 
 from .camera import Camera
 from .color.convert import ToRGB
 from .color.from_rgb import FromRGB
-from .interfaces.feed import CameraInterface, CameraPort, Consumer, Feed
+from .errors import ArgumentError
+from .interfaces.camera_port import CameraInterface, CameraPort
+from .interfaces.feed import Feed
 from .interfaces.lock_plan import LockPlan
-from .interfaces.members import members_of
 from .interfaces.pins import SensorInterface, SensorPins
-from .interfaces.register_port import share
+from .interfaces.roles import Role, role_of
 from .interfaces.store import Store
-from .pixels import relabel
-from .tap import add_tap
+from .lib.arbiter import round_robin
+from .lib.members import members_of
+from .lib.pixels import RGB, PixelStream, join, queued, relabel
+from .lib.tap import add_tap
+from .stages.chain import Stage, add_chain
 
 _STAGE_FIFO_DEPTH = 128
 _NO_COLOUR = 128  # U and V for grey, whose pixels have only luma
-
-
-class Stage(Protocol):
-    """A component with `RGB` pixel streams, which keeps the picture's size."""
-
-    i: stream.Interface
-    o: stream.Interface
-
-    def elaborate(self, platform: object) -> Module: ...
+_OWN_SUBMODULES = ("camera", "to_rgb", "from_rgb", "store", "stage_fifo")
 
 
 class Viewfinder(wiring.Component):
-    """Pixels go from `camera` through the conversion to RGB and the user's `stages` to `store`.
+    """Pixels go from `camera` through the conversion to RGB and the `stages` to `store`.
 
-    Each of `sinks` is then handed a `Feed`. The members are ``sensor``, the store's pins and those
-    of the sinks.
+    Each of `sinks` makes a component for a `Feed`, whose members are connected by their `Role`.
+    The viewfinder's own members are ``sensor``, the store's pins and the sinks' pins.
     """
 
     sensor: SensorInterface
@@ -48,20 +45,43 @@ class Viewfinder(wiring.Component):
         stages: Sequence[Stage] = (),
         store: Store | None = None,
         lock: LockPlan | None = None,
-        sinks: Sequence[Consumer] = (),
+        sinks: Sequence[Callable[[Feed], wiring.Component]] = (),
     ) -> None:
-        self.camera = camera
-        self.stages = tuple(stages)
-        self._to_rgb = ToRGB(camera.settings)
-        #: What leaves the last stage.
-        self.pixels = (self._to_rgb, *stages)[-1].o
-        self.store = store
-        self.lock = lock
-        self.sinks = tuple(sinks)
+        self.camera, self.store, self._to_rgb = camera, store, ToRGB(camera.settings)
+        #: What leaves the last stage, and the signals of a `CameraPort`.
+        self.pixels = PixelStream(RGB).create(path=("pixels",))
+        self.shared = shared = CameraInterface(CameraPort(), path=("shared",))
+        for owner in filter(None, (store, self._to_rgb, camera)):
+            for name in owner.signature.members.keys() & shared.signature.members.keys():
+                setattr(shared, name, getattr(owner, name))
+
+        self.stages: dict[str, Stage] = {}
+        self.sinks: dict[str, wiring.Component] = {}
+        for stage in stages:
+            self.stages[_new_name(stage, self.stages)] = stage
         members = {"sensor": Out(SensorPins), **(store.pins if store else {})}
-        for sink in sinks:
-            members |= sink.members
+        for make in sinks:
+            sink = make(self._feed(lock))
+            self.sinks[_new_name(sink, {*self.stages, *self.sinks})] = sink
+            for name, member in sink.signature.members.items():
+                if role_of(member) is Role.PINS:
+                    if name in members or hasattr(self, name):
+                        raise ArgumentError(
+                            f"the design has a signal called {name} already; rename the sink's"
+                        )
+                    members[name] = member
         super().__init__(members)
+
+    def _feed(self, lock: LockPlan | None) -> Feed:
+        return Feed(
+            setup=self.camera.setup,
+            clk_freq=self.camera.clk_freq,
+            camera=self.shared,
+            store=self.store,
+            lock=lock,
+            swap_uv=self.shared.swap_uv,
+            locked=self.shared.locked,
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -69,37 +89,45 @@ class Viewfinder(wiring.Component):
         m.submodules.camera = camera = self.camera
         m.submodules.to_rgb = to_rgb = self._to_rgb
         wiring.connect(m, camera.sensor, inside.sensor)
-        pixels = self._through_stages(m, to_rgb.o)
+        join(m, add_chain(m, to_rgb.o, self.stages), self.pixels)
         if store := self.store:
             m.submodules.store = store
-            self._fill(m, store, to_rgb, pixels)
+            self._fill(m, store)
             wiring.connect(m, members_of(store, store.pins), members_of(inside, store.pins))
         else:
             wiring.connect(m, camera.o, to_rgb.i)
-            m.d.comb += pixels.ready.eq(1)
+            m.d.comb += self.pixels.ready.eq(1)
 
-        feed = Feed(
-            setup=camera.setup,
-            clk_freq=camera.clk_freq,
-            camera=cast(CameraInterface, members_of(camera, CameraPort.members)),
-            store=store,
-            lock=self.lock,
-            swap_uv=to_rgb.swap_uv,
-            locked=Signal(name="locked"),
-        )
-        for sink in self.sinks:
-            sink.attach(m, feed, inside)
-        for tap in feed.taps:
-            add_tap(m, pixels, tap, width=camera.settings.width)
-        if len(feed.register_users) > 1:
-            share(m, camera.registers, feed.register_users)
-        elif feed.register_users:
-            wiring.connect(m, feed.register_users[0], camera.registers)
+        register_users = []
+        for sink_name, sink in self.sinks.items():
+            m.submodules[sink_name] = sink
+            for name, member in sink.signature.members.items():
+                theirs = getattr(sink, name)
+                match role_of(member):
+                    case Role.PIXELS:
+                        add_tap(m, self.pixels, theirs, width=camera.settings.width)
+                    case Role.REGISTERS:
+                        register_users.append(theirs)
+                    case Role.CAMERA:
+                        self._share_signals(m, theirs)
+                    case Role.DISPLAY | Role.SNAPSHOT as role:
+                        wiring.connect(m, theirs, getattr(store, role.name.lower()))
+                    case Role.PINS:
+                        wiring.connect(m, members_of(sink, [name]), members_of(inside, [name]))
+        if len(register_users) > 1:
+            round_robin(m, camera.registers, register_users)
+        elif register_users:  # The camera's own arbiter is enough.
+            wiring.connect(m, register_users[0], camera.registers)
         return m
 
-    def _fill(self, m: Module, store: Store, to_rgb: ToRGB, pixels: stream.Interface) -> None:
-        """Connect the camera to `to_rgb`, and the store to the camera or to the RGB `pixels`."""
-        raw = self.camera.o
+    def _share_signals(self, m: Module, port: CameraInterface) -> None:
+        for name, member in port.signature.members.items():
+            theirs, ours = getattr(port, name), getattr(self.shared, name)
+            m.d.comb += ours.eq(theirs) if member.flow is Out else theirs.eq(ours)
+
+    def _fill(self, m: Module, store: Store) -> None:
+        """Connect the camera to the conversion, and the store to the camera or to the RGB."""
+        raw, to_rgb, pixels = self.camera.o, self._to_rgb, self.pixels
         if store.takes_yuv and self.camera.settings.format.is_yuv and not self.stages:
             # The RGB is then only for the sinks that ask for it, and never has to wait.
             relabel(m, raw, store.i, Cat(raw.p.data, Const(_NO_COLOUR, 8)))
@@ -113,30 +141,16 @@ class Viewfinder(wiring.Component):
         wiring.connect(m, raw, to_rgb.i)
         if store.takes_yuv:
             m.submodules.from_rgb = from_rgb = FromRGB()
-            wiring.connect(m, pixels, from_rgb.i)
+            join(m, pixels, from_rgb.i)
             pixels = from_rgb.o
-        bursty = self.stages and store.takes_bursts
-        wiring.connect(m, _queued(m, pixels) if bursty else pixels, store.i)
-
-    def _through_stages(self, m: Module, pixels: stream.Interface) -> stream.Interface:
-        for index, stage in enumerate(self.stages):
-            m.submodules[f"stage{index}"] = stage
-            wiring.connect(m, pixels, stage.i)
-            pixels = stage.o
-        return pixels
+        if self.stages and store.takes_bursts:
+            queue = fifo.SyncFIFOBuffered(width=len(pixels.p.as_value()), depth=_STAGE_FIFO_DEPTH)
+            pixels = queued(m, pixels, queue, name="stage_fifo")
+        join(m, pixels, store.i)
 
 
-def _queued(m: Module, pixels: stream.Interface) -> stream.Interface:
-    m.submodules.stage_fifo = queue = fifo.SyncFIFOBuffered(
-        width=len(pixels.payload.as_value()), depth=_STAGE_FIFO_DEPTH
-    )
-    queued = pixels.signature.create(path=("queued",))
-    m.d.comb += [
-        queue.w_data.eq(pixels.payload),
-        queue.w_en.eq(pixels.valid),
-        pixels.ready.eq(queue.w_rdy),
-        queued.payload.eq(queue.r_data),
-        queued.valid.eq(queue.r_rdy),
-        queue.r_en.eq(queued.ready),
-    ]
-    return queued
+def _new_name(component: object, taken: Container[str]) -> str:
+    """Its class's name, as in ``edge_filter``, with a number if that is taken."""
+    stem = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", type(component).__name__).lower().strip("_")
+    names = (f"{stem}{number if number > 1 else ''}" for number in itertools.count(1))
+    return next(name for name in names if name not in taken and name not in _OWN_SUBMODULES)

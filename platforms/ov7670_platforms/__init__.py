@@ -2,12 +2,12 @@
 
 from ov7670.store.sdram_timing import SDRAMPart
 
-from .bitstream import Build, TimingError, build, build_top
 from .board import Board
 from .boards import BOARDS, find_board
 from .design import Design
-from .loader import program
-from .peripherals.base import Sink
+from .pins.base import Sink
+from .toolchain.bitstream import Build, TimingError, build, build_top
+from .toolchain.loader import program
 from .wiring import BoardError, CameraWiring, DVIWiring, VGAWiring
 
 __all__ = [

@@ -13,8 +13,6 @@ from .families import Family, family_of
 from .platform_pins import PlatformPins, ResourceKey
 from .wiring import BoardError, CameraWiring, DVIWiring, VGAWiring, Wiring
 
-__all__ = ["Board"]
-
 UART, SDRAM = ("uart", 0), ("sdram", 0)
 
 

@@ -1,32 +1,38 @@
 """Everything that decides what a board's gateware is."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from os import PathLike
 
 from ov7670.camera import Camera
 from ov7670.errors import expect, frequency
-from ov7670.modeline import Placement
-from ov7670.sensor.modes import Size
+from ov7670.interfaces.clocks import Clock
+from ov7670.lib.modeline import PIXEL_FREQ, PIXEL_FREQ_TOLERANCE, Placement
 from ov7670.settings.settings import Settings, expect_settings
-from ov7670.store_plans import plan_setup
-from ov7670.viewfinder import Stage, Viewfinder
+from ov7670.stages.chain import Stage
+from ov7670.store.plans import (
+    Place,
+    SettingsFor,
+    StorePlan,
+    choose_plan,
+    default_settings,
+    plan_setup,
+)
+from ov7670.viewfinder import Viewfinder
 from sccb_master.timing import BitTiming
 from sccb_master.units import Frequency
 
 from .board import Board
 from .boards import find_board
-from .families import Clocks
-from .parts import choose_parts
-from .peripherals.base import Peripheral, Sink
-from .peripherals.camera import CameraPins, HighPins
-from .peripherals.monitors import NO_MONITOR, choose_monitor
-from .peripherals.status import LEDs, SerialConsole
-from .peripherals.webcam import Webcam
-from .plug_ins import check_makers, check_signal_names, make_sink, make_stage
-from .storage import SettingsFor, choose_settings, choose_storage, choose_store
+from .pins.base import Peripheral, Sink
+from .pins.camera import CameraPins, HighPins
+from .pins.monitors import NO_MONITOR, choose_monitor
+from .pins.parts import choose_parts
+from .pins.sdram import SDRAMPins
+from .pins.status import LEDs, SerialConsole
+from .pins.webcam import USBSocket
+from .plug_ins import check_makers, make_sink, make_stage
 from .wiring import BoardError
-
-__all__ = ["Design"]
 
 
 class Design:
@@ -92,58 +98,60 @@ class Design:
         self.monitor = choose_monitor(board, output)
         self.output = board.output(self.monitor.socket) if self.monitor else None
         self.console = console and board.has_uart
-        self.sinks: list[Sink] = [self.monitor] if self.monitor else []
-        self.sinks += [SerialConsole(board)] if self.console else []
-        self.webcam = Webcam(board, usb_id) if webcam else None
-        self.sinks += [self.webcam] if self.webcam else []
-        self.sinks += [
-            make_sink(each, board) for each in check_makers(sinks, "sinks", given="board")
-        ]
+        self.webcam = USBSocket(board, usb_id) if webcam else None
+        own = [make_sink(each, board) for each in check_makers(sinks, "sinks", given="board")]
+        self.sinks: list[Sink] = [*filter(None, [self.monitor, self.webcam]), *own]
         self.parts = choose_parts(board, [sink.wiring for sink in self.sinks], console=self.console)
+        self.sinks += [SerialConsole(board)] if self.console else []
         self.sinks.append(LEDs(board, self.parts.leds, has_display=self.monitor is not None))
-        check_signal_names(self.sinks)
 
-        store = choose_store(board, store)
-        self.store = store if any(sink.needs_store for sink in self.sinks) else None
+        place = _place_for(board, store)
+        needs_store = any(sink.needs_store for sink in self.sinks)
         if not isinstance(settings, Settings):
-            settings = choose_settings(board, self.store, settings or _default_settings)
+            settings_for = settings or (lambda size: Settings(size=size))
+            settings = default_settings(place if needs_store else None, settings_for)
         board.camera.check(settings.signalling)
-        self.storage = None
-        if self.store:
-            self.storage = choose_storage(
-                board, store, settings, has_stages=bool(self.stages), shown=bool(self.monitor)
-            )
+        with _as_board_error():
+            self.storage = self._plan_store(place, settings) if needs_store else None
+            self.clocks = board.family.plan_clocks(board.clock_freq, self._clocks_wanted())
+            BitTiming.derive(clk_freq=self.clocks.domains["sync"], bus_freq=self.bus_freq)
+        self.store = self.storage.name if self.storage else None
         self.packing = self.storage.packing if self.storage else None
         self.placement = Placement(settings.width, settings.height)
-        self.clocks = self._plan_clocks()
 
-        self.setup, self.lock_plan = plan_setup(
-            settings,
-            self.clocks.pixel_freq,
-            lock_to=self.storage if lock and self.monitor else None,
-        )
+        lock_to = self.storage if lock and self.monitor else None
+        self.setup, self.lock_plan = plan_setup(settings, self.clocks.pixel_freq, lock_to=lock_to)
         self.settings, self.timing = self.setup.settings, self.setup.timing
         for sink in self.sinks:
             sink.check(self.setup)
         if self.storage:
-            self.storage.check(self.setup, self.clocks)
-        if self.webcam:
-            self.webcam.check_room(self.settings, self.storage)
+            with _as_board_error():
+                self.storage.check(self.setup)
 
-    def _plan_clocks(self) -> Clocks:
-        needs = {name for each in (*self.sinks, self.storage) if each for name in each.clocks}
-        clocks = self.board.family.plan_clocks(
-            self.board.clock_freq, dvi="tmds" in needs, sdram="sdram" in needs
+    def _plan_store(self, place: Place, settings: Settings) -> StorePlan:
+        return choose_plan(
+            place,
+            settings,
+            has_stages=bool(self.stages),
+            shown=bool(self.monitor),
+            where=f" {self.board.name}",
+            cure="use the sdram store" if self.board.has_sdram else "use a board with SDRAM",
         )
-        if "usb" in needs:
-            clocks = self.board.family.add_usb_clocks(self.board.clock_freq, clocks)
-        if lacking := needs - {*clocks.domains, "sdram"}:
-            raise BoardError(f"{self.board.name} cannot make the clock {min(lacking)}")
-        try:
-            BitTiming.derive(clk_freq=clocks.domains["sync"], bus_freq=self.bus_freq)
-        except ValueError as error:
-            raise BoardError(str(error)) from None
-        return clocks
+
+    def _clocks_wanted(self) -> dict[str, Clock]:
+        wanted = dict(self.storage.clocks) if self.storage else {}
+        for sink in self.sinks:
+            for name, asked in sink.clocks.items():
+                clock = asked if isinstance(asked, Clock) else Clock(frequency(asked, name))
+                known = {"sync": Clock(PIXEL_FREQ), **wanted}.get(name)
+                if known and abs(clock.freq / known.freq - 1) > PIXEL_FREQ_TOLERANCE:
+                    raise BoardError(
+                        f"the clock {name} runs at {known.freq / 1e6:g} MHz already, not"
+                        f" {clock.freq / 1e6:g}; give yours another name"
+                    )
+                if not known:
+                    wanted[name] = clock
+        return wanted
 
     @property
     def peripherals(self) -> list[Peripheral]:
@@ -151,12 +159,18 @@ class Design:
         camera = CameraPins(
             self.board, pclk_freq=self.clock_limits["pclk"], signalling=self.settings.signalling
         )
-        return [camera, *self.sinks, *filter(None, [self.storage]), HighPins(self.board)]
+        sdram = [SDRAMPins(self.board)] if self.store == "sdram" else []
+        return [camera, HighPins(self.board), *sdram, *self.sinks]
+
+    @property
+    def notes(self) -> list[str]:
+        """What whoever builds it should know."""
+        return [*self.parts.notes, *(note for sink in self.sinks for note in sink.notes)]
 
     @property
     def clock_limits(self) -> dict[str, float]:
         """Every clock that has logic on it, with the frequency that it must reach."""
-        return self.clocks.domains | {"pclk": self.setup.fastest_pclk}
+        return {**self.clocks.domains, "pclk": self.setup.fastest_pclk}
 
     @property
     def output_name(self) -> str:
@@ -173,11 +187,10 @@ class Design:
         crop = f" (crop {settings.crop})" if settings.crop else ""
         phrases = [f"{settings.size.name} {settings.format}{crop} at {self.timing.fps:.2f} fps"]
         if self.storage:
-            phrases.append(str(self.storage))
+            phrases.append(f"{self.storage} {self.store}")
         pixel_freq = f"{self.clocks.pixel_freq / 1e6:g} MHz"
         phrases.append(f"{self.monitor.name} at {pixel_freq}" if self.monitor else "no monitor")
-        if self.webcam:
-            phrases.append(f"webcam {self.webcam.usb_id}")
+        phrases += [sink.summary for sink in self.sinks if sink.summary]
         return f"{self.board.name}: {', '.join(phrases)}"
 
     def viewfinder(self) -> Viewfinder:
@@ -185,11 +198,24 @@ class Design:
         return Viewfinder(
             camera=Camera(self.setup, clk_freq=self.clocks.domains["sync"], bus_freq=self.bus_freq),
             stages=[make_stage(each, self.settings) for each in self.stages],
-            store=self.storage.gateware(self.setup, self.clocks) if self.storage else None,
+            store=self.storage.gateware(self.setup) if self.storage else None,
             lock=self.lock_plan,
-            sinks=self.sinks,
+            sinks=[sink.gateware for sink in self.sinks],
         )
 
 
-def _default_settings(size: Size) -> Settings:
-    return Settings(size=size)
+def _place_for(board: Board, store: str | None) -> Place:
+    """Where the store of this name keeps its frames, or else the board's best."""
+    places: dict[str, Place] = {"sdram": board.sdram} if board.sdram and board.has_sdram else {}
+    places["on-chip"] = board.family.memory
+    if (name := next(iter(places)) if store is None else store.lower()) not in places:
+        raise BoardError(f"{board.name} has no {store} store; choose {' or '.join(places)}")
+    return places[name]
+
+
+@contextmanager
+def _as_board_error() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise BoardError(str(error)) from None

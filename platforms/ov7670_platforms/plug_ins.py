@@ -1,25 +1,21 @@
 """Checking the stages and sinks that a user hands to a design."""
 
 import inspect
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from amaranth import Shape
 from amaranth.lib import wiring
 
 from ov7670.errors import ArgumentError, expect
-from ov7670.pixels import RGB, PixelStream
+from ov7670.lib.pixels import RGB, PixelStream
 from ov7670.settings.settings import Settings
-from ov7670.viewfinder import Stage, Viewfinder
+from ov7670.stages.chain import Stage
 
 from .board import Board
-from .peripherals.base import Sink
-from .wiring import BoardError
+from .pins.base import Sink
 
 _Maker = TypeVar("_Maker")
-# What a `Viewfinder` has besides the signals of its sinks.
-_RESERVED = ("sensor", "sdram", "camera", "stages", "store", "lock", "sinks", *dir(Viewfinder))
 
 
 def check_makers(makers: Iterable[_Maker], name: str, *, given: str) -> tuple[_Maker, ...]:
@@ -50,17 +46,14 @@ def make_stage(maker: Callable[[Settings], Stage], settings: Settings) -> Stage:
 
 def make_sink(maker: Callable[[Board], Sink], board: Board) -> Sink:
     _check_takes(maker, board, "board")
-    if inspect.isabstract(maker):
-        raise ArgumentError(f"the sink {maker.__name__} needs a method attach(self, m, feed, pins)")
     sink = maker(board)
     expect(sink, Sink, "each of sinks", like="a subclass of Sink")
+    if (kind := type(sink)).attach is Sink.attach and kind.gateware is Sink.gateware:
+        raise ArgumentError(
+            f"the sink {kind.__name__} needs a method attach(self, m, feed, pins), or"
+            " gateware(self, feed)"
+        )
     return sink
-
-
-def check_signal_names(sinks: Sequence[Sink]) -> None:
-    names = Counter([*set(_RESERVED), *(name for sink in sinks for name in sink.members)])
-    if taken := [name for name, count in names.items() if count > 1]:
-        raise BoardError(f"the design has a signal called {taken[0]} already; rename the sink's")
 
 
 def _check_takes(maker: Callable[..., object], argument: object, name: str) -> None:

@@ -13,7 +13,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 
 from ov7670.errors import ToolError
-from sccb_master.verilog import memory_shortage
+from sccb_master.export.convert import memory_shortage
 
 #: In seconds. nextpnr reports every few seconds, but first takes minutes to compile itself.
 LONGEST_SILENCE = 15 * 60.0

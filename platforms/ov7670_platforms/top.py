@@ -3,14 +3,16 @@
 from abc import abstractmethod
 from typing import Any, cast
 
-from amaranth import ClockDomain, ClockSignal, Elaboratable, Module, Signal, Value
+from amaranth import ClockDomain, ClockSignal, Elaboratable, Module, Value
+from amaranth.build import Pins as PackagePins
 from amaranth.build import Platform, Resource
 from amaranth.lib import cdc, io
 
-from ov7670.interfaces.members import Pins
+from ov7670.lib.members import Pins
 
 from .design import Design
-from .peripherals.base import Shell
+from .families.clocks import ClockSignals
+from .pins.base import Shell
 
 
 class Top(Shell, Elaboratable):
@@ -22,17 +24,16 @@ class Top(Shell, Elaboratable):
         self.viewfinder = design.viewfinder()
 
     @abstractmethod
-    def make_clocks(self, m: Module) -> tuple[dict[str, Signal], Signal]:
-        """Each domain's clock, and a signal that is high once they all run."""
+    def make_clocks(self, m: Module) -> ClockSignals: ...
 
     def elaborate(self, platform: Platform | None) -> Module:
         m = Module()
         m.submodules.viewfinder = self.viewfinder
-        signals, locked = self.make_clocks(m)
+        signals, locked, self.xclk = self.make_clocks(m)
         # An iCE40's block RAM is not ready for some microseconds yet, but nothing depends on it
         # until the sensor has been woken, milliseconds later.
         for name, signal in signals.items():
-            reset_less = name in ("tmds", "sdram")
+            reset_less = not self.clocks.asked(name).has_reset
             m.domains += ClockDomain(name, reset_less=reset_less)
             m.d.comb += ClockSignal(name).eq(signal)
             if not reset_less:
@@ -51,13 +52,21 @@ class BoardTop(Top):
         self._platform, self._family = platform, self.design.board.family
         return super().elaborate(platform)
 
-    def make_clocks(self, m: Module) -> tuple[dict[str, Signal], Signal]:
+    def make_clocks(self, m: Module) -> ClockSignals:
         oscillator = self._platform.request(self.design.board.clock_name, dir="-")
-        signals, locked = self._family.make_clocks(m, oscillator, self.clocks)
+        made = self._family.make_clocks(m, oscillator, self.clocks)
         for name, freq in self.clocks.domains.items():
-            signals[name].attrs["keep"] = 1
-            self._platform.add_clock_constraint(signals[name], freq)
-        return signals, locked
+            made.clocks[name].attrs["keep"] = 1
+            self._platform.add_clock_constraint(made.clocks[name], freq)
+        return made
+
+    def plain_pins(self, name: str, wires: list[str], direction: str) -> io.PortLike:
+        # The board may have a resource of this name, such as ``led``, and so may we.
+        numbers = [number for known, number in self._platform.resources if known == name]
+        number = max(numbers) + 1 if numbers else 0
+        pins = PackagePins(" ".join(wires), dir=direction)
+        port: io.PortLike = self.request(Resource(name, number, pins, self._family.attrs()))
+        return port
 
     def request(self, resource: Resource) -> Any:
         key = vars(resource)["name"], vars(resource)["number"]

@@ -12,8 +12,6 @@ from typing import ClassVar
 from ov7670.errors import OV7670Error
 from ov7670.sensor.signalling import Signalling
 
-__all__ = ["BoardError", "CameraWiring", "DVIWiring", "VGAWiring"]
-
 
 class BoardError(OV7670Error, ValueError):
     """A board is unknown, wrongly described, or cannot do what was asked."""

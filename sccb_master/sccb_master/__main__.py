@@ -7,10 +7,10 @@ from itertools import combinations
 from pathlib import Path
 from typing import NoReturn
 
-from .constraints import DIALECTS
 from .doubts import doubts
-from .outputs import CONSTRAINTS_HELP, constraints_path
-from .request import Request
+from .export.constraints import DIALECTS
+from .export.outputs import CONSTRAINTS_HELP, constraints_path
+from .export.request import Request
 
 
 class _Parser(argparse.ArgumentParser):

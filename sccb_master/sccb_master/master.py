@@ -10,8 +10,6 @@ from .payloads import Command, Response
 from .timing import BitTiming
 from .units import Frequency
 
-__all__ = ["SCCBMaster"]
-
 # A sensor that is cut off as it begins a read can hold SIO_D low for ten clocks. Twelve is the
 # next number that two bits of the counter show, and that no count within a byte looks like.
 RECOVERY_ATTEMPTS = 12

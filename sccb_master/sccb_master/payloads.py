@@ -4,8 +4,6 @@ from amaranth.lib import data
 
 from ._checks import check_addr_width
 
-__all__ = ["Command", "Response"]
-
 
 class Command(data.StructLayout):
     """One register access.

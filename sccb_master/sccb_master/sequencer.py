@@ -13,8 +13,6 @@ from .payloads import Command, Response
 from .steps import Delay, Expect, Step, Write
 from .units import Frequency, hertz
 
-__all__ = ["Failure", "Sequencer"]
-
 
 class Failure(enum.Enum, shape=2):
     """Why a `Sequencer` stopped: what went wrong in the last attempt at a step."""

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 
 from ._checks import check_unsigned
 
-__all__ = ["Delay", "Expect", "Step", "Write"]
-
 
 @dataclass(frozen=True)
 class _Access:

@@ -11,8 +11,6 @@ from typing import NamedTuple
 from .doubts import Doubt
 from .steps import Delay, Write
 
-__all__ = ["OV7670_ID", "Table", "read_mem"]
-
 OV7670_ID = 0x21
 
 # The customs of OV7670 tables. That sensor has no register 0xFF.

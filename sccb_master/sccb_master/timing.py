@@ -6,8 +6,6 @@ from fractions import Fraction
 
 from .units import Frequency, cycles, format_frequency, hertz
 
-__all__ = ["BitTiming"]
-
 MAX_BUS_FREQ = 400e3
 # In clock cycles. More than 2**32 to a bit can only be a mistake in the units.
 MIN_PERIOD, MAX_PERIOD = 10, 1 << 32

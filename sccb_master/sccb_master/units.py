@@ -10,8 +10,6 @@ from typing import TypeAlias
 
 from .doubts import Doubt
 
-__all__ = ["Frequency", "FrequencyWarning", "hertz", "parse_frequency"]
-
 #: A number of hertz, or text such as ``"25MHz"``.
 Frequency: TypeAlias = float | str
 

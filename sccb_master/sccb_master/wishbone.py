@@ -8,8 +8,6 @@ from amaranth.lib.wiring import In, Out
 
 from .payloads import Command, Response
 
-__all__ = ["WishboneFrontEnd"]
-
 _BUS = wiring.Signature(
     {
         "adr": Out(1),

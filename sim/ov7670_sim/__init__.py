@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .board import simulate_board
+    from .board.recording import Recording
+    from .board.simulation import simulate_board
     from .images import PictureError, demo_scene, load_pictures
-    from .recording import Recording
     from .runner import SimulationError, bench_arguments, bench_result, simulate
 else:
 
@@ -14,7 +14,7 @@ else:
         # Only on demand, so that importing a model loads nothing of the gateware.
         if name in __all__:
             import_module(".simulators", __name__).cocotb_config()  # for its clear refusal
-            for module in (".runner", ".images", ".recording", ".board"):
+            for module in (".runner", ".images", ".board.recording", ".board.simulation"):
                 if found := getattr(import_module(module, __name__), name, None):
                     return found
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -14,8 +14,6 @@ from ov7670.errors import OV7670Error, expect
 
 from .models.sensor.pictures import checked_pictures
 
-__all__ = ["PictureError", "demo_scene", "load_pictures"]
-
 Picture = NDArray[np.uint8]
 PictureLike = Picture | Image.Image | PathLike[str] | str
 

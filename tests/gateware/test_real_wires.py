@@ -7,7 +7,7 @@ from cocotb.triggers import FallingEdge, RisingEdge
 
 from ov7670_platforms import Design
 from ov7670_sim import bench_arguments, bench_result
-from ov7670_sim.bench import Bench, run_bench
+from ov7670_sim.board.bench import Bench, run_bench
 from ov7670_sim.models.sensor import FAULTS
 from tests.support.reference import noise, wrong_pixels
 

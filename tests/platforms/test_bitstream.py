@@ -7,7 +7,7 @@ import pytest
 
 from ov7670.export import export_camera
 from ov7670.settings.settings import Settings
-from ov7670_platforms.block_rams import count_block_rams
+from ov7670_platforms.toolchain.block_rams import count_block_rams
 from ov7670_platforms.tools import run_tool
 from tests.support.builds import DESIGNS, built, top_module
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from ov7670_platforms.camera_timing import clock_delays, pin_timing
-from ov7670_platforms.timing import timing_misses
+from ov7670_platforms.toolchain.camera_timing import clock_delays, pin_timing
+from ov7670_platforms.toolchain.timing import timing_misses
 from tests.support.builds import built
 
 SDF = r"""

@@ -6,9 +6,9 @@ import pytest
 from amaranth import Module, Signal
 from amaranth.lib import wiring
 
-from ov7670.pixels import RGB, PixelStream
+from ov7670.lib.pixels import RGB, PixelStream
 from ov7670_platforms import Design
-from ov7670_platforms.bitstream import Netlist
+from ov7670_platforms.toolchain.bitstream import Netlist
 from tests.platforms.crossings import OUTSIDE, find_crossings
 from tests.support.builds import DESIGNS, built, top_module
 

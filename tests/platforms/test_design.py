@@ -85,7 +85,9 @@ MISTAKES = {
     'Design("icebreaker", sinks=[Echo])': "pmod_2:1 is used twice: by vga R1 and by sink ECHO0",
     'Design("icebreaker", sinks=[sink(outputs={"a": "99"})])': "unknown pin '99'",
     'Design("icebreaker", sinks=[sink(outputs={"a b": "1"})])': "the pins of a sink are like",
-    'Design("icebreaker", output="none", sinks=[sink(outputs={"lights": "27"})])': "rename",
+    'Design("icebreaker", output="none", sinks=[sink(outputs={"lights": "27"})]).viewfinder()': (
+        "rename"
+    ),
     'Design("icebreaker", output="none", sinks=[sink(clocks={"audio": 1e6})])': "clock audio",
     "find_board(7)": '"icebreaker"',
     'build("icebreaker", "build")': "Design",

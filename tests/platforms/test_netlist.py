@@ -51,7 +51,7 @@ async def show_a_picture(dut):
 )
 def test_every_pixel_is_shown(name, source, tmp_path, tmp_path_factory):
     # The simulator imports this module too, and has no use for these.
-    from ov7670.console.protocol import Command
+    from ov7670.sinks.console.protocol import Command
     from ov7670_host.client.link import encode_request
     from tests.platforms.bitstream_hdl import bitstream_sources
     from tests.platforms.netlist_hdl import TOPLEVEL, netlist_sources

@@ -9,7 +9,7 @@ from amaranth.build import Clock, Pins, Resource
 from amaranth_boards.resources import DirectUSBResource
 
 from ov7670 import OV7670Error, Settings
-from ov7670_platforms import BOARDS, Design
+from ov7670_platforms import BOARDS, Design, build
 from tests.support.builds import built
 
 ULX3S = BOARDS["ulx3s-12f"]
@@ -54,7 +54,6 @@ def test_pins_and_clocks(board, pins, mhz):
         (ulx3s_with("usb", DirectUSBResource(0, d_p="A16", d_n="F16")), {}, "A16 is used twice"),
         (with_oscillator(19e6), {"output": "none"}, "within 0.25 % of USB's 48 MHz"),
         (with_oscillator(12e6), {}, "take both PLLs of the LFE5U-12F"),
-        ("ulx3s-25f", {"store": "on-chip", "settings": Settings(size="cif")}, "block RAMs"),
         ("ulx3s-12f", {"webcam": False, "usb_id": "1234:5678"}, "add --webcam"),
         ("ulx3s-12f", {"usb_id": 0x12345678}, "usb_id"),
         *(
@@ -77,7 +76,14 @@ def test_refusals(board, options, message):
     assert "\n" not in str(error.value)
 
 
-@pytest.mark.parametrize("board", [name for name in BOARDS if BOARDS[name].family.holds_webcam])
+def test_too_few_block_rams_are_refused_before_any_tool_runs(tmp_path):
+    design = Design("ulx3s-25f", Settings(size="cif"), store="on-chip", webcam=True)
+    with pytest.raises(OV7670Error, match=r"\A.*block RAMs .*webcam.*\Z"):
+        build(design, tmp_path)
+    assert not any(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("board", [name for name in BOARDS if BOARDS[name].family.name == "ECP5"])
 @pytest.mark.parametrize("options", [{}, {"store": "on-chip"}, {"output": "none"}])
 def test_every_ecp5_has_room_at_its_default_size(board, options):
     size = Design(board, **options).settings.size
@@ -95,8 +101,8 @@ def test_luna_is_loaded_only_for_a_webcams_gateware_and_in_silence():
 import sys
 from amaranth import Fragment
 import ov7670_host.cli
-from ov7670.webcam.descriptors import Description
-from ov7670.webcam.device import VideoDevice
+from ov7670.sinks.webcam.descriptors import Description
+from ov7670.sinks.webcam.device import VideoDevice
 from ov7670_platforms import Design
 
 Design("ulx3s-12f", webcam=True)

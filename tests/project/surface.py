@@ -98,7 +98,7 @@ def _entries(name, value):
 def python_names():
     found = {}
     for module in map(importlib.import_module, MODULES):
-        for name in getattr(module, "__all__", [module.__name__.rpartition(".")[2]]):
+        for name in module.__all__:
             found |= dict(_entries(f"{module.__name__}.{name}", getattr(module, name)))
     return found
 

@@ -15,7 +15,7 @@ from packaging.requirements import Requirement
 
 from ov7670.errors import ToolError
 from ov7670_platforms import BOARDS
-from ov7670_platforms.loader import loader_command
+from ov7670_platforms.toolchain.loader import loader_command
 from ov7670_sim.runner import _environment
 from ov7670_sim.simulators import cocotb_config, require_simulator
 from tests import ROOT
@@ -102,7 +102,7 @@ def test_windows_is_sent_to_icarus_whose_libraries_are_on_the_path(monkeypatch):
 )
 def test_a_missing_loader_gets_the_cure_for_its_system(system, machine, cure, monkeypatch):
     monkeypatch.setattr(shutil, "which", lambda *_, **__: None)
-    monkeypatch.setattr("ov7670_platforms.loader.sys", SimpleNamespace(platform=system))
+    monkeypatch.setattr("ov7670_platforms.toolchain.loader.sys", SimpleNamespace(platform=system))
     monkeypatch.setattr(platform, "machine", lambda: machine)
     with pytest.raises(ToolError, match=cure):
         loader_command(BOARDS["ulx3s-12f"])

@@ -7,7 +7,7 @@ from amaranth import Module
 from amaranth.lib.memory import Memory
 from amaranth.sim import Simulator
 
-from sccb_master._memories import in_pieces, piece_depths
+from sccb_master.export.memories import in_pieces, piece_depths
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from PIL import Image
 from ov7670 import RGB, PixelStream, Settings, Status
 from ov7670_platforms import BOARDS, Design
 from ov7670_sim import demo_scene, simulate_board
-from ov7670_sim.bench import Bench, run_bench
+from ov7670_sim.board.bench import Bench, run_bench
 from ov7670_sim.models.sensor import FAULTS, SensorOptions
 from tests.support.reference import BITS, assert_shows, camera_rgb, noise, quantised
 

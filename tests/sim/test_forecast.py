@@ -1,6 +1,6 @@
 """The share of a simulation that is said to be done."""
 
-from ov7670_sim.forecast import Forecast
+from ov7670_sim.board.forecast import Forecast
 
 
 def test_it_follows_the_simulated_time_when_all_goes_as_planned():

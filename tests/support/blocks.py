@@ -4,12 +4,13 @@ import random
 
 import cocotb
 import numpy as np
-from amaranth import ClockDomain, Module, Signal, Value
+from amaranth import ClockDomain, Module
 from amaranth.lib.wiring import In
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, RisingEdge
 
 from ov7670_sim import bench_arguments, bench_result, simulate
+from sccb_master.export.ports import Ports
 from sccb_master.verilog import to_verilog
 
 
@@ -17,16 +18,13 @@ def block_verilog(component, *, domains=("sync",)):
     """The module `block`, with a port for each member and `<domain>_clk`. It has no reset."""
     m = Module()
     m.submodules.component = component
-    ports = []
+    ports = Ports(m)
     for name in domains:
         m.domains += (domain := ClockDomain(name, reset_less=True))
-        ports.append(clock := Signal(name=f"{name}_clk"))
-        m.d.comb += domain.clk.eq(clock)
+        ports.add(In, **{f"{name}_clk": domain.clk})
     for path, member, value in component.signature.flatten(component):
-        value = Value.cast(value)
-        ports.append(port := Signal(len(value), name="_".join(path)))
-        m.d.comb += value.eq(port) if member.flow == In else port.eq(value)
-    return to_verilog(m, name="block", ports=ports)
+        ports.add(member.flow, **{"_".join(path): value})
+    return to_verilog(m, name="block", ports=list(ports.values()))
 
 
 def start_clock(clock, period_ps=40_000):

@@ -11,7 +11,7 @@ from filelock import FileLock
 
 from ov7670 import Settings
 from ov7670_platforms import BOARDS, Design
-from ov7670_platforms.bitstream import WORK_FOLDER
+from ov7670_platforms.toolchain.bitstream import WORK_FOLDER
 from tests import ROOT
 
 EXAMPLE = ROOT / "examples" / "my_board.py"

@@ -5,9 +5,9 @@ Only a compressed picture comes from the product, whose NumPy codec has tests of
 
 import numpy as np
 
-from ov7670.compressed import BLOCKS
 from ov7670.store.blocks.format import BlockLayout
 from ov7670.store.blocks.reference import decode, encode
+from ov7670.store.compressed import BLOCKS
 
 BAYER_MATRIX = np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]])
 TO_YUV = np.array([[299000, 587000, 114000], [-168736, -331264, 500000], [500000, -418688, -81312]])

@@ -18,11 +18,11 @@ from ov7670.settings.settings import Settings
 from ov7670_host.cli import main
 from ov7670_host.client import port
 from ov7670_platforms import Design
-from ov7670_sim.bench import Bench, run_bench
+from ov7670_sim.board.bench import Bench, run_bench
+from ov7670_sim.board.serve import Bridge
 from ov7670_sim.models.sensor import Fault, SensorOptions
 from ov7670_sim.models.sensor.cycles import HREF, VSYNC
 from ov7670_sim.runner import bench_arguments
-from ov7670_sim.serve import Bridge
 from tests.support import reference
 
 #: Every frame differs from the one before, so a torn picture is none of them.

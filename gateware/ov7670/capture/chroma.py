@@ -1,21 +1,21 @@
 """Putting the chroma of YUV422 in the stream's order."""
 
+from typing import Annotated
+
 from amaranth import Cat, Module
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..pixels import PixelStream, pipe
-from ..windows import RowWindow
+from ..lib.members import Component
+from ..lib.pixels import PixelStream, pipe
+from ..lib.windows import RowWindow
 
 
-class ChromaExchange(wiring.Component):
+class ChromaExchange(Component):
     """Exchanges the upper bytes within each pair of pixels, which turns V-first into U-first."""
 
-    i: stream.Interface
-    o: stream.Interface
-
-    def __init__(self) -> None:
-        super().__init__({"i": In(PixelStream(16)), "o": Out(PixelStream(16))})
+    i: Annotated[stream.Interface, In(PixelStream(16))]
+    o: Annotated[stream.Interface, Out(PixelStream(16))]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -1,12 +1,15 @@
 """The capture core."""
 
+from typing import Annotated
+
 from amaranth import Cat, ClockDomain, ClockSignal, DomainRenamer, Module, Signal, Value
 from amaranth.lib import cdc, data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..errors import SettingsError
 from ..interfaces.events import PCLKS_PER_HEARTBEAT, Activity, CaptureEvents
-from ..pixels import PixelStream
+from ..lib.members import Component
+from ..lib.pixels import PixelStream
 from ..sensor.modes import Format, Sync
 from ..settings.settings import Settings, expect_settings
 from .chroma import ChromaExchange
@@ -16,14 +19,12 @@ from .gated import GatedReceiver
 from .packer import BytePacker, Kind, Token
 from .syncs import CodeReader, LineCounter, Video
 
-__all__ = ["Capture"]
-
 _FIFO_WORDS = 256  # as deep as an iCE40's block RAM
 FIFO_DEPTH = _FIFO_WORDS - 2 * BLOCK
 _YUV_BLACK = 0x8000
 
 
-class Capture(wiring.Component):
+class Capture(Component):
     """Turns the sensor's video pins into a pixel stream in the ``sync`` domain.
 
     **The promise.** Every line has exactly ``settings.width`` pixels: a short one is padded with
@@ -53,15 +54,15 @@ class Capture(wiring.Component):
         How full the FIFO is.
     """
 
-    pclk: Signal
-    vsync: Signal
-    href: Signal
-    d: Signal
+    pclk: Annotated[Signal, In(1)]
+    vsync: Annotated[Signal, In(1)]
+    href: Annotated[Signal, In(1)]
+    d: Annotated[Signal, In(8)]
     o: stream.Interface
-    enable: Signal
-    events: data.View
-    activity: data.View
-    level: Signal
+    enable: Annotated[Signal, In(1, init=1)]
+    events: Annotated[data.View, Out(CaptureEvents)]
+    activity: Annotated[data.View, Out(Activity)]
+    level: Annotated[Signal, Out(range(_FIFO_WORDS))]
 
     def __init__(self, settings: Settings, *, gated_pclk: bool = False) -> None:
         expect_settings(settings)
@@ -71,19 +72,7 @@ class Capture(wiring.Component):
             )
         self.settings = settings
         self.gated_pclk = gated_pclk
-        super().__init__(
-            {
-                "pclk": In(1),
-                "vsync": In(1),
-                "href": In(1),
-                "d": In(8),
-                "o": Out(PixelStream(settings.layout.bits)),
-                "enable": In(1, init=1),
-                "events": Out(CaptureEvents),
-                "activity": Out(Activity),
-                "level": Out(range(_FIFO_WORDS)),
-            }
-        )
+        super().__init__({"o": Out(PixelStream(settings.layout.bits))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

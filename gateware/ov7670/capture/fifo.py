@@ -1,9 +1,13 @@
 """The FIFO between PCLK and the system clock."""
 
+from typing import Annotated
+
 from amaranth import Module, Signal, Value
 from amaranth.hdl import ShapeLike
-from amaranth.lib import cdc, data, memory, stream, wiring
+from amaranth.lib import cdc, data, memory, stream
 from amaranth.lib.wiring import In, Out
+
+from ..lib.members import Component
 
 # The writer learns how far the reader has come in blocks of this many words.
 _BLOCK_BITS = 3
@@ -21,7 +25,7 @@ def _gray_counter(
     return gray, following
 
 
-class CaptureFIFO(wiring.Component):
+class CaptureFIFO(Component):
     """Carries words from `w_domain`, whose clock may stop at any time, to ``sync``.
 
     Amaranth's AsyncFIFO does not suit PCLK: it is reset from the write side, and invents words if
@@ -41,8 +45,8 @@ class CaptureFIFO(wiring.Component):
     """
 
     w_data: data.View
-    w_en: Signal
-    w_room: Signal
+    w_en: Annotated[Signal, In(1)]
+    w_room: Annotated[Signal, Out(1)]
     o: stream.Interface
     level: Signal
 
@@ -53,13 +57,7 @@ class CaptureFIFO(wiring.Component):
         self.words = words
         self.w_domain = w_domain
         super().__init__(
-            {
-                "w_data": In(shape),
-                "w_en": In(1),
-                "w_room": Out(1),
-                "o": Out(stream.Signature(shape)),
-                "level": Out(range(words)),
-            }
+            {"w_data": In(shape), "o": Out(stream.Signature(shape)), "level": Out(range(words))}
         )
 
     def elaborate(self, platform: object) -> Module:

@@ -1,26 +1,29 @@
 """The system-clock side of the capture core: tokens in, whole lines out."""
 
+from typing import Annotated
+
 from amaranth import Module, Mux, Signal
-from amaranth.lib import data, stream, wiring
+from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Out
 
-from ..counters import has_reached
 from ..interfaces.events import CaptureEvents
-from ..pixels import PixelStream
+from ..lib.counters import has_reached
+from ..lib.members import Component
+from ..lib.pixels import PixelStream
 from .packer import Kind, Token
 
 
-class Framer(wiring.Component):
+class Framer(Component):
     """Keeps the capture stream's promise, whatever tokens come.
 
     A pixel is the low bits of a token's bytes, or their swap if `swap_bytes`. Short lines are
     filled with `padding`. Frames that start while ``enable`` is low are left out, uncounted.
     """
 
-    i: stream.Interface
+    i: Annotated[stream.Interface, In(stream.Signature(Token))]
     o: stream.Interface
-    enable: Signal
-    events: data.View
+    enable: Annotated[Signal, In(1, init=1)]
+    events: Annotated[data.View, Out(CaptureEvents)]
 
     def __init__(
         self, *, width: int, height: int, bits: int, swap_bytes: bool, padding: int
@@ -29,14 +32,7 @@ class Framer(wiring.Component):
         self.height = height
         self.swap_bytes = swap_bytes
         self.padding = padding
-        super().__init__(
-            {
-                "i": In(stream.Signature(Token)),
-                "o": Out(PixelStream(bits)),
-                "enable": In(1, init=1),
-                "events": Out(CaptureEvents),
-            }
-        )
+        super().__init__({"o": Out(PixelStream(bits))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

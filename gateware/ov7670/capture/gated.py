@@ -1,10 +1,13 @@
 """The front of the capture core for a gated PCLK (COM10[5]): pins in, tokens out."""
 
+from typing import Annotated
+
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.build import Platform
-from amaranth.lib import cdc, data, stream, wiring
+from amaranth.lib import cdc, data, stream
 from amaranth.lib.wiring import In, Out
 
+from ..lib.members import Component
 from ..sensor.modes import Format
 from ..settings.settings import Settings
 from .fifo import CaptureFIFO
@@ -21,7 +24,7 @@ _Word = data.StructLayout(
 )
 
 
-class GatedReceiver(wiring.Component):
+class GatedReceiver(Component):
     """Does the work of `BytePacker` and the FIFO for a PCLK, ``cam``, that runs only within lines.
 
     Such a clock never sees VSYNC high or HREF low, so ``sync`` watches them. On some sensors it
@@ -39,26 +42,17 @@ class GatedReceiver(wiring.Component):
         How full the FIFO is, which has `words` places.
     """
 
-    vsync: Signal
-    href: Signal
-    d: Signal
-    o: stream.Interface
-    vsync_spiked: Signal
+    vsync: Annotated[Signal, In(1)]
+    href: Annotated[Signal, In(1)]
+    d: Annotated[Signal, In(8)]
+    o: Annotated[stream.Interface, Out(stream.Signature(Token))]
+    vsync_spiked: Annotated[Signal, Out(1)]
     level: Signal
 
     def __init__(self, settings: Settings, *, words: int) -> None:
         self.settings = settings
         self.words = words
-        super().__init__(
-            {
-                "vsync": In(1),
-                "href": In(1),
-                "d": In(8),
-                "o": Out(stream.Signature(Token)),
-                "vsync_spiked": Out(1),
-                "level": Out(range(words)),
-            }
-        )
+        super().__init__({"level": Out(range(words))})
 
     def elaborate(self, platform: Platform | None) -> Module:
         m = Module()

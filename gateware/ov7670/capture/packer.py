@@ -1,8 +1,12 @@
 """The PCLK side of the capture core: pins in, tokens out."""
 
+from typing import Annotated
+
 from amaranth import Cat, Module, Mux, Signal, Value
-from amaranth.lib import data, enum, wiring
+from amaranth.lib import data, enum
 from amaranth.lib.wiring import In, Out
+
+from ..lib.members import Component
 
 
 class Kind(enum.Enum, shape=2):
@@ -37,7 +41,7 @@ def filter_spikes(m: Module, pin: Value, name: str) -> tuple[Value, Value, Value
     return level, upcoming, (older != level) & (newer == level)
 
 
-class BytePacker(wiring.Component):
+class BytePacker(Component):
     """Packs bytes into pixels and marks where lines end and frames start. ``sync`` is PCLK.
 
     The byte phase restarts at every HREF. A level of HREF or VSYNC counts once it has lasted two
@@ -47,29 +51,19 @@ class BytePacker(wiring.Component):
     frame's start, so what gets through is always the beginning of a frame.
     """
 
-    vsync: Signal
-    href: Signal
-    d: Signal
-    w_data: data.View
-    w_en: Signal
-    w_room: Signal
-    vsync_spiked: Signal
+    vsync: Annotated[Signal, In(1)]
+    href: Annotated[Signal, In(1)]
+    d: Annotated[Signal, In(8)]
+    w_data: Annotated[data.View, Out(Token)]
+    w_en: Annotated[Signal, Out(1)]
+    w_room: Annotated[Signal, In(1)]
+    vsync_spiked: Annotated[Signal, Out(1)]  # changes with each spike on VSYNC
 
     def __init__(self, *, bytes_per_pixel: int) -> None:
         if bytes_per_pixel not in (1, 2):
             raise ValueError(f"bytes_per_pixel must be 1 or 2, not {bytes_per_pixel!r}")
         self.bytes_per_pixel = bytes_per_pixel
-        super().__init__(
-            {
-                "vsync": In(1),
-                "href": In(1),
-                "d": In(8),
-                "w_data": Out(Token),
-                "w_en": Out(1),
-                "w_room": In(1),
-                "vsync_spiked": Out(1),  # changes with each spike on VSYNC
-            }
-        )
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -1,10 +1,13 @@
 """Making plain VSYNC, HREF and bytes of whatever the sensor signals with. ``sync`` is PCLK."""
 
+from typing import Annotated
+
 from amaranth import Cat, Module, Mux, Signal
-from amaranth.lib import data, wiring
+from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
-from ..counters import has_reached
+from ..lib.counters import has_reached
+from ..lib.members import Component
 from ..sensor.signalling import Raster
 from .packer import FILTER_CYCLES, filter_spikes
 
@@ -17,7 +20,7 @@ _PREAMBLE = 0xFF0000
 _SPARE_ROWS = 6
 
 
-class LineCounter(wiring.Component):
+class LineCounter(Component):
     """Makes HREF for a sensor that sends HSYNC in its place, for `lines` of `line_bytes` each.
 
     HSYNC comes in every row, and whether it moves with the window is not documented. So the first
@@ -26,14 +29,14 @@ class LineCounter(wiring.Component):
     Without HSYNC there are no lines.
     """
 
-    i: data.View
-    o: data.View
+    i: Annotated[data.View, In(Video)]
+    o: Annotated[data.View, Out(Video)]
 
     def __init__(self, raster: Raster, *, line_bytes: int, lines: int) -> None:
         self.raster = raster
         self.line_bytes = line_bytes
         self.lines = lines
-        super().__init__({"i": In(Video), "o": Out(Video)})
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -72,7 +75,7 @@ class LineCounter(wiring.Component):
         return m
 
 
-class CodeReader(wiring.Component):
+class CodeReader(Component):
     """Makes VSYNC and HREF of the CCIR 656 codes in the data, which must have no other FF 00 00.
 
     OmniVision does not document the codes' last byte, nor whether blank rows have codes. So any
@@ -80,12 +83,12 @@ class CodeReader(wiring.Component):
     bits are; and a frame begins with the first line after some rows without any.
     """
 
-    i: data.View
-    o: data.View
+    i: Annotated[data.View, In(Video)]
+    o: Annotated[data.View, Out(Video)]
 
     def __init__(self, raster: Raster) -> None:
         self.frame_gap = (raster.line_rows + _SPARE_ROWS) * raster.row_pclks
-        super().__init__({"i": In(Video), "o": Out(Video)})
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -1,25 +1,25 @@
 """Formats in which two neighbours share their colour: YUV422 and GRB422."""
 
+from typing import Annotated
+
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..pixels import PixelStream, pipe
-from ..windows import RowWindow
+from ..lib.members import Component
+from ..lib.pixels import PixelStream, pipe
+from ..lib.windows import RowWindow
 
 # A pixel's own byte, with the shared bytes that came with the pair's even and odd pixel.
 Shared = data.StructLayout({"own": 8, "even": 8, "odd": 8})
 
 
-class ChromaSharing(wiring.Component):
+class ChromaSharing(Component):
     """Gives both pixels of a pair both their upper bytes. ``swap`` exchanges those two."""
 
-    i: stream.Interface
-    o: stream.Interface
-    swap: Signal
-
-    def __init__(self) -> None:
-        super().__init__({"i": In(PixelStream(16)), "o": Out(PixelStream(Shared)), "swap": In(1)})
+    i: Annotated[stream.Interface, In(PixelStream(16))]
+    o: Annotated[stream.Interface, Out(PixelStream(Shared))]
+    swap: Annotated[Signal, In(1)]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -1,18 +1,19 @@
 """Any of the sensor's formats to RGB."""
 
+from typing import Annotated
+
 from amaranth import Cat, Module, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..packing import GREY8, RGB444, RGB555, RGB565
-from ..pixels import RGB, PixelStream, relabel
+from ..lib.members import Component
+from ..lib.packing import GREY8, RGB444, RGB555, RGB565
+from ..lib.pixels import RGB, PixelStream, relabel
 from ..sensor.modes import Format, RGB444Layout
 from ..settings.settings import Settings, expect_settings
 from .chroma import ChromaSharing
 from .demosaic import Demosaic
 from .yuv import YUVToRGB
-
-__all__ = ["ToRGB"]
 
 _PACKINGS = {
     Format.RGB565: RGB565,
@@ -22,7 +23,7 @@ _PACKINGS = {
 }
 
 
-class ToRGB(wiring.Component):
+class ToRGB(Component):
     """Turns the capture stream of `settings` into `RGB`, a pixel in every cycle.
 
     Members
@@ -35,18 +36,14 @@ class ToRGB(wiring.Component):
     """
 
     i: stream.Interface
-    o: stream.Interface
+    o: Annotated[stream.Interface, Out(PixelStream(RGB))]
     swap_uv: Signal
 
     def __init__(self, settings: Settings) -> None:
         expect_settings(settings)
         self.settings = settings
         super().__init__(
-            {
-                "i": In(PixelStream(settings.layout.bits)),
-                "o": Out(PixelStream(RGB)),
-                "swap_uv": In(1, init=settings.swap_uv),
-            }
+            {"i": In(PixelStream(settings.layout.bits)), "swap_uv": In(1, init=settings.swap_uv)}
         )
 
     def elaborate(self, platform: object) -> Module:

@@ -1,28 +1,31 @@
 """Bayer to RGB."""
 
+from typing import Annotated
+
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..pixels import RGB, PixelStream, pipe
-from ..windows import Window3x3
+from ..lib.members import Component
+from ..lib.pixels import RGB, PixelStream, pipe
+from ..lib.windows import Window3x3
 
 _Sums = data.StructLayout({"centre": 8, "beside": 9, "upright": 9, "corners": 10})
 
 
-class Demosaic(wiring.Component):
+class Demosaic(Component):
     """Bilinear: a missing colour is the rounded mean of the nearest pixels that have it.
 
     `blue_at` is the (x, y) parity of the blue pixels. The width is even.
     """
 
-    i: stream.Interface
-    o: stream.Interface
+    i: Annotated[stream.Interface, In(PixelStream(8))]
+    o: Annotated[stream.Interface, Out(PixelStream(RGB))]
 
     def __init__(self, *, width: int, height: int, blue_at: tuple[int, int]) -> None:
         self._window = Window3x3(8, width=width, height=height)
         self.blue_at = blue_at
-        super().__init__({"i": In(PixelStream(8)), "o": Out(PixelStream(RGB))})
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

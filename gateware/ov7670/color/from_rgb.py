@@ -1,13 +1,14 @@
 """RGB to YUV422."""
 
+from typing import Annotated
+
 from amaranth import Cat, Const, Module, Mux, Value, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..pixels import RGB, PixelStream, pipe
-from ..windows import RowWindow
-
-__all__ = ["FromRGB"]
+from ..lib.members import Component
+from ..lib.pixels import RGB, PixelStream, pipe
+from ..lib.windows import RowWindow
 
 # Full-range BT.601, written with r = R - G and b = B - G so that grey is exact:
 #   Y = G + 0.299 r + 0.114 b      U = b / 2 - 0.1687 r      V = r / 2 - 0.0813 b
@@ -24,7 +25,7 @@ def _eighths(value: Value, *shifts: int) -> Value:
     return sum(rest, first)
 
 
-class FromRGB(wiring.Component):
+class FromRGB(Component):
     """Turns `RGB` into YUV422 as the capture core gives it, a pixel in every cycle.
 
     Luma is in the lower byte. The upper has the mean U of a pair on its even pixel, and the mean V
@@ -36,11 +37,8 @@ class FromRGB(wiring.Component):
     o : Out(PixelStream(16))
     """
 
-    i: stream.Interface
-    o: stream.Interface
-
-    def __init__(self) -> None:
-        super().__init__({"i": In(PixelStream(RGB)), "o": Out(PixelStream(16))})
+    i: Annotated[stream.Interface, In(PixelStream(RGB))]
+    o: Annotated[stream.Interface, Out(PixelStream(16))]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -1,14 +1,13 @@
 """YUV to RGB."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 from amaranth import Cat, Const, Module, Mux, Value, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..pixels import RGB, PixelStream, pipe
+from ..lib.members import Component
+from ..lib.pixels import RGB, PixelStream, pipe
 from .chroma import Shared
 
 if TYPE_CHECKING:  # The command starts without NumPy.
@@ -44,7 +43,7 @@ def _clamp(value: Value) -> Value:
     return Mux(value[9], 0, Mux(value[8], 255, value[:8]))[:8]
 
 
-def rgb_of(yuv: NDArray[np.uint8]) -> NDArray[np.uint8]:
+def rgb_of(yuv: "NDArray[np.uint8]") -> "NDArray[np.uint8]":
     """What `YUVToRGB` makes of pixels that have Y, U and V along the last axis."""
     import numpy as np
 
@@ -59,16 +58,13 @@ def rgb_of(yuv: NDArray[np.uint8]) -> NDArray[np.uint8]:
     return (y[..., None] + rounded).clip(0, 255).astype(np.uint8)
 
 
-class YUVToRGB(wiring.Component):
+class YUVToRGB(Component):
     """Full-range BT.601, within 1 LSB of the exact value. The input is (Y, U, V)."""
 
     LATENCY = 3
 
-    i: stream.Interface
-    o: stream.Interface
-
-    def __init__(self) -> None:
-        super().__init__({"i": In(PixelStream(Shared)), "o": Out(PixelStream(RGB))})
+    i: Annotated[stream.Interface, In(PixelStream(Shared))]
+    o: Annotated[stream.Interface, Out(PixelStream(RGB))]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -1,17 +1,20 @@
 """Bringing the sensor up, and keeping it configured."""
 
 from collections.abc import Sequence
+from typing import Annotated
 
 from amaranth import Module, Signal, Value
-from amaranth.lib import data, enum, wiring
+from amaranth.lib import data, enum
 from amaranth.lib.wiring import In, Out
 
 from sccb_master import Delay, Expect, Failure, SCCBMaster, Sequencer, Step, Write
 
 from ..errors import SettingsError
 from ..interfaces.events import ControlEvents
-from ..interfaces.register_port import DEVICE_ID, OTHER_IDS, RegisterInterface, RegisterPort, share
+from ..interfaces.register_port import DEVICE_ID, OTHER_IDS, RegisterInterface, RegisterPort
 from ..interfaces.status import Status
+from ..lib.arbiter import round_robin
+from ..lib.members import Component
 from ..sensor import registers as reg
 from ..sensor.register_file import RegisterFile
 from ..settings.setup import Setup
@@ -29,7 +32,7 @@ def _start_up_steps(table: Sequence[Write | Delay], row_time: float) -> list[Ste
     return [soft_reset, wait, *identity, *writes, Delay(_ROWS_TO_SETTLE * row_time)]
 
 
-class Controller(wiring.Component):
+class Controller(Component):
     """Powers the sensor up, checks its ID and writes its registers, until that succeeds.
 
     It then reads one register at every ``slow_tick``, and starts again if the sensor has gone or
@@ -56,20 +59,20 @@ class Controller(wiring.Component):
     events : Out(ControlEvents)
     """
 
-    tick: Signal
-    slow_tick: Signal
-    pwdn: Signal
-    reset_n: Signal
-    sio_c: Signal
-    sio_d_oe: Signal
-    sio_d_i: Signal
-    registers: RegisterInterface
-    restart: Signal
-    power_down: Signal
-    configured: Signal
-    resting: Signal
-    failure: enum.EnumView
-    events: data.View
+    tick: Annotated[Signal, In(1)]
+    slow_tick: Annotated[Signal, In(1)]
+    pwdn: Annotated[Signal, Out(1, init=1)]
+    reset_n: Annotated[Signal, Out(1)]
+    sio_c: Annotated[Signal, Out(1, init=1)]
+    sio_d_oe: Annotated[Signal, Out(1)]
+    sio_d_i: Annotated[Signal, In(1, init=1)]
+    registers: Annotated[RegisterInterface, In(RegisterPort)]
+    restart: Annotated[Signal, In(1)]
+    power_down: Annotated[Signal, In(1)]
+    configured: Annotated[Signal, Out(1)]
+    resting: Annotated[Signal, Out(1)]
+    failure: Annotated[enum.EnumView, Out(Status)]
+    events: Annotated[data.View, Out(ControlEvents)]
 
     def __init__(self, setup: Setup, *, clk_freq: float, bus_freq: float) -> None:
         steps = _start_up_steps(setup.table, setup.timing.row_time)
@@ -81,24 +84,7 @@ class Controller(wiring.Component):
             steps, clk_freq=clk_freq, device_id=DEVICE_ID, retries=ATTEMPTS - 1
         )
         self._waits = Waits(tick_period=tick_period(clk_freq))
-        super().__init__(
-            {
-                "tick": In(1),
-                "slow_tick": In(1),
-                "pwdn": Out(1, init=1),
-                "reset_n": Out(1),
-                "sio_c": Out(1, init=1),
-                "sio_d_oe": Out(1),
-                "sio_d_i": In(1, init=1),
-                "registers": In(RegisterPort),
-                "restart": In(1),
-                "power_down": In(1),
-                "configured": Out(1),
-                "resting": Out(1),
-                "failure": Out(Status),
-                "events": Out(ControlEvents),
-            }
-        )
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -110,16 +96,27 @@ class Controller(wiring.Component):
             self.sio_c.eq(master.sio_c),
             self.sio_d_oe.eq(master.sio_d_oe),
             master.sio_d_i.eq(self.sio_d_i),
-            self.events.sccb_errors.eq(master.rsp.valid & master.rsp.ready & master.rsp.p.nack),
+            self.events.sccb_errors.eq(master.rsp.valid & master.rsp.p.nack),
         ]
 
         poll, lost = self._poll(m)
         open_to_all = Signal()
         others = RegisterInterface(RegisterPort, path=("others",))
-        others_busy = share(m, others, [poll, self.registers], allowed=open_to_all)
-        share(m, master, [sequencer, others])
-        with m.If(~others.cmd.p.id.matches(*OTHER_IDS)):
+        others_busy = round_robin(m, others, [poll, self.registers], allowed=open_to_all)
+        # The sequencer runs only while the bus is closed to the others.
+        with m.If(others_busy):
+            m.d.comb += [master.cmd.valid.eq(others.cmd.valid), master.cmd.p.eq(others.cmd.p)]
+        with m.Else():
+            m.d.comb += [master.cmd.valid.eq(sequencer.cmd.valid), master.cmd.p.eq(sequencer.cmd.p)]
+        with m.If(~others_busy | ~others.cmd.p.id.matches(*OTHER_IDS)):
             m.d.comb += master.cmd.p.id.eq(DEVICE_ID)
+        m.d.comb += master.rsp.ready.eq(1)
+        for user, is_served in ((others, others_busy), (sequencer, ~others_busy)):
+            m.d.comb += [
+                user.cmd.ready.eq(master.cmd.ready & is_served),
+                user.rsp.valid.eq(master.rsp.valid & is_served),
+                user.rsp.payload.eq(master.rsp.payload),
+            ]
         # Early parts have 0x70 in VER. This makes it 0x73, and makes nothing else into PID's 0x76.
         with m.If(master.rsp.p.data[:2] == 0):
             m.d.comb += sequencer.rsp.p.data[:2].eq(0b11)

@@ -1,12 +1,13 @@
 """How long the controller waits for a sensor to wake."""
 
 import math
+from typing import Annotated
 
 from amaranth import Array, Module, Signal
-from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..counters import has_reached
+from ..lib.counters import has_reached
+from ..lib.members import Component
 
 _LONGEST = 300e-3  # seconds, as in Adafruit's driver
 #: Seconds from the release of PWDN to that of RESET#, and from there to the first access, after 0,
@@ -15,7 +16,7 @@ _LONGEST = 300e-3  # seconds, as in Adafruit's driver
 _WAITS = ((10e-3, 10e-3), (15e-3, 30e-3), (20e-3, 100e-3), (25e-3, _LONGEST))
 
 
-class Waits(wiring.Component):
+class Waits(Component):
     """Times two waits, one after the other, in ticks of `tick_period` seconds.
 
     Members
@@ -29,25 +30,16 @@ class Waits(wiring.Component):
         A pulse makes the waits longer, or as short as they were at first.
     """
 
-    tick: Signal
-    run: Signal
-    first_ends: Signal
-    second_ends: Signal
-    failed: Signal
-    succeeded: Signal
+    tick: Annotated[Signal, In(1)]
+    run: Annotated[Signal, In(1)]
+    first_ends: Annotated[Signal, Out(1)]
+    second_ends: Annotated[Signal, Out(1)]
+    failed: Annotated[Signal, In(1)]
+    succeeded: Annotated[Signal, In(1)]
 
     def __init__(self, *, tick_period: float) -> None:
         self._tick_period = tick_period
-        super().__init__(
-            {
-                "tick": In(1),
-                "run": In(1),
-                "first_ends": Out(1),
-                "second_ends": Out(1),
-                "failed": In(1),
-                "succeeded": In(1),
-            }
-        )
+        super().__init__()
 
     def _ticks(self, seconds: float) -> int:
         return min(math.ceil(seconds / self._tick_period), math.floor(_LONGEST / self._tick_period))

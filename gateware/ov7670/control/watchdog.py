@@ -1,14 +1,16 @@
 """Noticing that a video pin has gone quiet."""
 
 import math
+from typing import Annotated
 
 from amaranth import Module, Signal, Value
-from amaranth.lib import data, enum, wiring
+from amaranth.lib import data, enum
 from amaranth.lib.wiring import In, Out
 
-from ..counters import wrapping_counter
 from ..interfaces.events import PCLKS_PER_HEARTBEAT, Activity
 from ..interfaces.status import Status
+from ..lib.counters import wrapping_counter
+from ..lib.members import Component
 
 _HEARTBEATS_PER_PAUSE = 4
 
@@ -24,7 +26,7 @@ def pause_ends(m: Module, activity: data.View, *, clk_freq: float, pclk_freq: fl
     return activity.heartbeat & quiet[-1]
 
 
-class Watchdog(wiring.Component):
+class Watchdog(Component):
     """Says which of PCLK, VSYNC and HREF has stopped, in that order, or else ``RUNNING``.
 
     PCLK has from one ``slow_tick`` to the next to show itself, and the others `patience` ticks.
@@ -32,21 +34,14 @@ class Watchdog(wiring.Component):
     `patience` ticks.
     """
 
-    activity: data.View
-    slow_tick: Signal
-    status: enum.EnumView
-    give_up: Signal
+    activity: Annotated[data.View, In(Activity)]
+    slow_tick: Annotated[Signal, In(1)]
+    status: Annotated[enum.EnumView, Out(Status)]
+    give_up: Annotated[Signal, Out(1)]
 
     def __init__(self, *, patience: int) -> None:
         self.patience = patience
-        super().__init__(
-            {
-                "activity": In(Activity),
-                "slow_tick": In(1),
-                "status": Out(Status),
-                "give_up": Out(1),
-            }
-        )
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

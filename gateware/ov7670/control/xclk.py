@@ -4,7 +4,7 @@ import math
 
 from amaranth import ClockSignal, Module, Signal, Value
 
-from ..counters import wrapping_counter
+from ..lib.counters import wrapping_counter
 
 # Table 4 allows 48 MHz, which jumper wires do not.
 _FASTEST = 30e6

@@ -4,8 +4,9 @@
 from amaranth import Module
 from amaranth.lib import stream, wiring
 
+from sccb_master.export.portable import Verilog, portable_verilog
+from sccb_master.export.ports import Ports
 from sccb_master.units import Frequency, format_frequency
-from sccb_master.verilog import Verilog, portable_verilog
 
 from ..camera import Camera
 from ..capture.chroma import ChromaExchange
@@ -22,10 +23,9 @@ from .module import (
     ORIGIN,
     RESET,
     STATUS_NOTES,
-    Ports,
+    add_axis_ports,
     add_camera_ports,
     convert,
-    fields,
     sensor_notes,
     signalling_notes,
     table,
@@ -61,10 +61,10 @@ def export_capture(
     pclk_freq = frequency(pclk_freq, "pclk_freq")
     m = Module()
     m.submodules.core = capture = Capture(settings, gated_pclk=gated_pclk)
-    inputs, outputs = _video_stream(m, capture.o, settings)
+    ports = _video_stream(m, capture.o, settings)
     unused = settings.signalling.unused_pins
-    inputs |= {pin: getattr(capture, pin) for pin in VIDEO_PINS if pin not in unused}
-    outputs |= fields(capture.events, prefix="event")
+    ports.add_members(capture, **{pin: pin for pin in VIDEO_PINS if pin not in unused})
+    ports.add_fields(wiring.Out, "event", capture.events)
     parameters = settings.to_dict(changed_only=True)
     header = f"""\
 OV7670 capture core, {ORIGIN}
@@ -74,15 +74,7 @@ OV7670 capture core, {ORIGIN}
 {RESET} {_GATED_PCLK if gated_pclk else _FREE_PCLK}{signalling_notes(settings.signalling)}
 {_stream_notes(settings)}
 Each event_* output is high for one clk when that has happened."""
-    return convert(
-        m,
-        inputs,
-        outputs,
-        name=name,
-        header=header,
-        pclk_freq=pclk_freq,
-        invert_pclk=settings.signalling.invert_pclk,
-    )
+    return convert(m, ports, name=name, header=header, pclk=(pclk_freq, settings.signalling))
 
 
 def export_camera(
@@ -104,10 +96,10 @@ def export_camera(
     m.submodules.core = camera = Camera(
         settings, clk_freq=clk_freq, xclk_freq=xclk_freq, bus_freq=bus_freq
     )
-    inputs, outputs = _video_stream(m, camera.o, settings)
-    add_camera_ports(inputs, outputs, camera, camera.sensor)
+    ports = _video_stream(m, camera.o, settings)
+    add_camera_ports(ports, camera, camera.sensor)
     if xclk_freq is not None:
-        del outputs["xclk"]
+        del ports["xclk"]
     xclk_source = "from this module" if xclk_freq is None else "from your design"
     parameters = {
         "clk_freq": format_frequency(clk_freq),
@@ -123,17 +115,8 @@ OV7670 controller and capture core, {ORIGIN}
 {sensor_notes(camera)}
 {_stream_notes(settings)}
 {STATUS_NOTES}"""
-    pclk_freq = camera.setup.fastest_pclk
-    return convert(
-        m,
-        inputs,
-        outputs,
-        name=name,
-        header=header,
-        clk_freq=clk_freq,
-        pclk_freq=pclk_freq,
-        invert_pclk=settings.signalling.invert_pclk,
-    )
+    pclk = camera.setup.fastest_pclk, settings.signalling
+    return convert(m, ports, name=name, header=header, clk_freq=clk_freq, pclk=pclk)
 
 
 def export_tmds(*, name: str = "tmds_encoder") -> Verilog:
@@ -153,19 +136,9 @@ def export_jpeg(*, size: str, quality: int = 75, name: str = "jpeg_encoder") -> 
     m.submodules.core = encoder = JPEGEncoder(
         width=picture.width, height=picture.height, levels=[steps_for_quality(quality)]
     )
-    inputs = {
-        "s_axis_tdata": encoder.i.p.data,
-        "s_axis_tvalid": encoder.i.valid,
-        "s_axis_tuser": encoder.i.p.start_of_frame,
-        "s_axis_tlast": encoder.i.p.end_of_line,
-        "m_axis_tready": encoder.o.ready,
-    }
-    outputs = {
-        "s_axis_tready": encoder.i.ready,
-        "m_axis_tdata": encoder.o.p.data,
-        "m_axis_tvalid": encoder.o.valid,
-        "m_axis_tlast": encoder.o.p.last,
-    }
+    ports = Ports(m)
+    add_axis_ports(ports, "s_axis", encoder.i)
+    add_axis_ports(ports, "m_axis", encoder.o)
     header = f"""\
 Baseline JPEG encoder, 4:2:2, {ORIGIN}
 
@@ -176,11 +149,11 @@ s_axis_tdata: {_LAYOUTS[Format.YUV422]}.
 s_axis_tuser marks a frame's first pixel, and s_axis_tlast a line's last.
 m_axis gives a whole JFIF file for each frame, and m_axis_tlast marks its last byte.
 What a frame lacks, if it ends early, is flat in its file."""
-    return convert(m, inputs, outputs, name=name, header=header)
+    return convert(m, ports, name=name, header=header)
 
 
-def _video_stream(m: Module, pixels: stream.Interface, settings: Settings) -> tuple[Ports, Ports]:
-    """The inputs and the outputs of an AXI4-Stream master that sends `pixels`."""
+def _video_stream(m: Module, pixels: stream.Interface, settings: Settings) -> Ports:
+    """The ports of an AXI4-Stream master that sends `pixels`."""
     # Elsewhere `swap_uv` is left to the conversion to RGB, which is not exported.
     if settings.swap_uv and settings.format is Format.GRB422:
         raise SettingsError("swap_uv cannot be exported for grb422; swap red and blue downstream")
@@ -188,12 +161,8 @@ def _video_stream(m: Module, pixels: stream.Interface, settings: Settings) -> tu
         m.submodules.swap_uv = exchange = ChromaExchange()
         wiring.connect(m, pixels, exchange.i)
         pixels = exchange.o
-    return {"m_axis_tready": pixels.ready}, {
-        "m_axis_tdata": pixels.p.data,
-        "m_axis_tvalid": pixels.valid,
-        "m_axis_tuser": pixels.p.start_of_frame,
-        "m_axis_tlast": pixels.p.end_of_line,
-    }
+    add_axis_ports(ports := Ports(m), "m_axis", pixels)
+    return ports
 
 
 def _stream_notes(settings: Settings) -> str:

@@ -1,47 +1,28 @@
 # amaranth: UnusedElaboratable=no
 """The whole viewfinder, from the sensor's pins to VGA, for an FPGA of any vendor."""
 
-from dataclasses import dataclass
-from functools import partial
 from typing import cast
 
 from amaranth import ClockSignal, Module
+from amaranth.lib.wiring import Out
 
+from sccb_master.export.portable import Verilog
+from sccb_master.export.ports import Ports
 from sccb_master.units import Frequency, format_frequency
-from sccb_master.verilog import Verilog
 
 from ..camera import Camera
-from ..display import Display
 from ..errors import SettingsError, frequency
-from ..interfaces.members import Pins
-from ..modeline import PIXEL_FREQ, PIXEL_FREQ_TOLERANCE
+from ..lib.members import Pins
+from ..lib.modeline import PIXEL_FREQ, PIXEL_FREQ_TOLERANCE
 from ..settings.settings import Settings, expect_settings
-from ..store.ram import RAM, BlockRAM
-from ..store_plans import (
-    StorePlan,
-    best_to_show,
-    plan_setup,
-    store_plans,
-    what_would_fit,
-    why_no_room,
-)
-from ..video.vga import VGAOutput, vga_pins
+from ..sinks.display import Display
+from ..store.plans import Memory, choose_plan, plan_setup
+from ..video.vga import VGAOutput
 from ..viewfinder import Viewfinder
-from .module import ORIGIN, STATUS_NOTES, Ports, add_camera_ports, convert, sensor_notes, table
+from .module import ORIGIN, STATUS_NOTES, add_camera_ports, convert, sensor_notes, table
 
 #: As an UP5K has. It holds 640x480, and leaves room in a Basys 3 or a DE10-Lite.
 MEMORY_KIB = 128
-
-
-@dataclass(frozen=True)
-class _InferredMemory:
-    ram_bytes: int
-
-    def ram_words(self, width: int) -> int:
-        return self.ram_bytes * 8 // width
-
-    def ram(self, *, width: int, depth: int) -> RAM:
-        return BlockRAM(width=width, depth=depth)
 
 
 def export_viewfinder(
@@ -61,22 +42,22 @@ def export_viewfinder(
     expect_settings(settings)
     clk_freq, bus_freq = frequency(clk_freq, "clk_freq"), frequency(bus_freq, "bus_freq")
     _check(clk_freq, depth, memory_kib)
-    plan = _choose_store(_InferredMemory(memory_kib * 1024), settings)
+    memory, cure = Memory(memory_kib * 1024), "allow more with --memory"
+    plan = choose_plan(memory, settings, has_stages=False, shown=True, where="", cure=cure)
     setup, lock_plan = plan_setup(settings, clk_freq, lock_to=plan if lock else None)
     camera = Camera(setup, clk_freq=clk_freq, bus_freq=bus_freq)
-    display = Display(partial(VGAOutput, depth=depth), vga_pins(depth))
     m = Module()
     m.submodules.core = core = Viewfinder(
-        camera=camera, store=plan.gateware(setup), lock=lock_plan, sinks=[display]
+        camera=camera,
+        store=plan.gateware(setup),
+        lock=lock_plan,
+        sinks=[lambda feed: Display(feed, VGAOutput(depth=depth))],
     )
-
-    inputs: Ports = {}
-    outputs: Ports = {}
-    add_camera_ports(inputs, outputs, camera, core.sensor)
-    outputs["xclk"] = ClockSignal()
-    video = cast(Pins, core).video
-    for pin in display.pins.members:
-        outputs[f"vga_{pin.removesuffix('_n')}"] = getattr(video, pin)
+    ports, video = Ports(m), cast(Pins, core).video
+    ports.add(Out, xclk=ClockSignal())
+    add_camera_ports(ports, camera, core.sensor)
+    for pin in video.signature.members:
+        ports.add(Out, **{f"vga_{pin.removesuffix('_n')}": getattr(video, pin)})
 
     words = plan.buffers * plan.packing.words(settings.size)
     steadied_by = "two frames" if plan.buffers > 1 else "the lock" if lock_plan else None
@@ -97,16 +78,8 @@ OV7670 viewfinder, {ORIGIN}
 clk is the pixel clock of 640x480 VGA, and xclk is clk. vga_hsync and vga_vsync are active low.
 While there is no picture, the screen gives the status in words.
 {STATUS_NOTES}"""
-    return convert(
-        m,
-        inputs,
-        outputs,
-        name=name,
-        header=header,
-        clk_freq=clk_freq,
-        pclk_freq=setup.fastest_pclk,
-        invert_pclk=setup.settings.signalling.invert_pclk,
-    )
+    pclk = setup.fastest_pclk, settings.signalling
+    return convert(m, ports, name=name, header=header, clk_freq=clk_freq, pclk=pclk)
 
 
 def _check(clk_freq: float, depth: int, memory_kib: int) -> None:
@@ -120,13 +93,3 @@ def _check(clk_freq: float, depth: int, memory_kib: int) -> None:
         raise SettingsError(f"depth must be 1 to 8 bits a colour, not {depth!r}")
     if type(memory_kib) is not int or memory_kib < 1:
         raise SettingsError(f"the memory must be a whole number of KiB from 1, not {memory_kib!r}")
-
-
-def _choose_store(memory: _InferredMemory, settings: Settings) -> StorePlan:
-    if plans := list(store_plans(memory, settings)):
-        return best_to_show(plans, settings)
-    smaller = what_would_fit(settings, lambda each: any(store_plans(memory, each)))
-    raise SettingsError(
-        f"{settings.size.name} {settings.format} does not fit: {why_no_room(memory, settings)};"
-        f" {smaller or 'allow more with --memory'}"
-    )

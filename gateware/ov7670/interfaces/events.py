@@ -2,7 +2,7 @@
 
 from amaranth.lib import data
 
-from ..counters import counters_for
+from ..lib.counters import counters_for
 
 PCLKS_PER_HEARTBEAT = 8
 

@@ -1,62 +1,27 @@
-"""What a sink is given to work with."""
+"""What a sink is made for, and the adapter for one that is written as a function."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
 
 from amaranth import Module, Signal
-from amaranth.lib import data, enum, stream, wiring
+from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..pixels import RGB, PixelStream
+from ..lib.members import Pins
+from ..lib.pixels import RGB, PixelStream
 from ..settings.setup import Setup
-from .events import Activity, Counters, Events
+from .camera_port import CameraInterface
 from .lock_plan import LockPlan
-from .members import Pins
 from .register_port import RegisterInterface, RegisterPort
-from .status import Status
 from .store import Store
-
-__all__ = ["Feed"]
-
-# The members of `Camera` by which it is watched and steered, as whoever does that sees them.
-CameraPort = wiring.Signature(
-    {
-        "status": In(Status),
-        "configured": In(1),
-        "settled": In(1),
-        "events": In(Events),
-        "counters": In(Counters),
-        "activity": In(Activity),
-        "restart": Out(1),
-        "allow_silence": Out(1),
-        "power_down": Out(1),
-        "clear_counters": Out(1),
-    }
-)
-
-
-class CameraInterface(wiring.PureInterface):
-    """The types of `CameraPort`."""
-
-    status: enum.EnumView
-    configured: Signal
-    settled: Signal
-    events: data.View
-    counters: data.View
-    activity: data.View
-    restart: Signal
-    allow_silence: Signal
-    power_down: Signal
-    clear_counters: Signal
 
 
 @dataclass(frozen=True, kw_only=True)
 class Feed:
     """A running camera, in ``sync``, whose frequency is `clk_freq`.
 
-    Any sink may read `camera`'s members, which are `Camera`'s. Only the console drives them and
-    `swap_uv`, and only the display drives `locked`. `store` is None if no sink needs one.
+    `store` is None if no sink needs one. The signals and the two methods are for `Attached`: a
+    component has members in their place.
     """
 
     setup: Setup
@@ -70,11 +35,7 @@ class Feed:
     register_users: list[RegisterInterface] = field(default_factory=list)
 
     def pixels(self) -> stream.Interface:
-        """A new stream of the picture after the user's stages, in `RGB`.
-
-        Nothing waits for its reader. If a pixel is still there when the next comes, the line is
-        filled up and the frame ends early; the next frame is whole again.
-        """
+        """A new stream of the picture after the user's stages, in `RGB`."""
         self.taps.append(PixelStream(RGB).create(path=(f"tap{len(self.taps)}",)))
         return self.taps[-1]
 
@@ -85,11 +46,24 @@ class Feed:
         return self.register_users[-1]
 
 
-class Consumer(Protocol):
-    """The gateware of a sink. `members` are the signals that it takes to the chip's pins."""
+class Attached(wiring.Component):
+    """What `attach` adds to a module, with `pins` and all that it asks of `feed` as members."""
 
-    @property
-    def members(self) -> Mapping[str, wiring.Member]: ...
+    def __init__(
+        self,
+        attach: Callable[[Module, Feed, Pins], None],
+        feed: Feed,
+        pins: Mapping[str, wiring.Member],
+    ) -> None:
+        self._module, inside = Module(), wiring.Signature(pins).create(path=("pins",))
+        attach(self._module, feed, wiring.flipped(inside))
+        asked: dict[str, tuple[wiring.Flow, stream.Interface | RegisterInterface]]
+        asked = {f"tap{index}": (In, tap) for index, tap in enumerate(feed.taps)}
+        asked |= {f"registers{n}": (Out, port) for n, port in enumerate(feed.register_users)}
+        super().__init__({**pins, **{name: flow(i.signature) for name, (flow, i) in asked.items()}})
+        for name, (flow, interface) in asked.items():
+            setattr(self, name, wiring.flipped(interface) if flow is In else interface)
+        vars(self).update({name: getattr(inside, name) for name in pins})
 
-    def attach(self, m: Module, feed: Feed, pins: Pins) -> None:
-        """Add new gateware to `m`. `pins` has the `members`, from the inside."""
+    def elaborate(self, platform: object) -> Module:
+        return self._module

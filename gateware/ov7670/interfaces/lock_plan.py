@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ..modeline import HORIZONTAL, LOCK_PERIOD, VERTICAL, Placement
+from ..lib.modeline import HORIZONTAL, LOCK_PERIOD, VERTICAL, Placement
 from ..settings.setup import Setup
 
 #: Display lines to allow for the FIFO, and for the scaler's uneven rows.

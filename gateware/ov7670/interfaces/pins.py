@@ -13,8 +13,6 @@ from amaranth.lib.wiring import In, Out
 from ..errors import ArgumentError
 from ..sensor.signalling import Signalling
 
-__all__ = ["SensorPins", "connect_sensor"]
-
 # As the FPGA sees them. SIO_D is open-drain: a high `sio_d_oe` pulls it low.
 SensorPins = wiring.Signature(
     {

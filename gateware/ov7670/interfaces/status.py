@@ -2,8 +2,6 @@
 
 from amaranth.lib import enum
 
-__all__ = ["Status"]
-
 
 class Status(enum.Enum, shape=3):
     """A fault's value is the number of times that the fault LED blinks, plus one."""

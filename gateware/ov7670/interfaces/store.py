@@ -1,72 +1,63 @@
 """What every frame store offers."""
 
+from typing import Annotated
+
 from amaranth import Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.data import View
 from amaranth.lib.wiring import In, Out
 
-from ..modeline import Placement
-from ..packing import FramePacking
-from ..pixels import RGB, PixelStream
+from ..lib.members import Component, declared_members
+from ..lib.modeline import Placement
+from ..lib.packing import FramePacking
+from ..lib.pixels import RGB, PixelStream
 
 ADDRESS_BITS = 19  # of a pixel in a frame
 DISPLAY_LATENCY = 2
 
-# As the display sees it, in the pixel clock. `restart` is high for some lines between frames.
-# `rgb` has the next pixel from the store's `display_latency` cycles after each `fetch`. A pulse on
-# `repeat_line`, after a line, asks for that line again.
-DisplayPort = wiring.Signature(
-    {
-        "restart": Out(1),
-        "fetch": Out(1),
-        "repeat_line": Out(1),
-        "rgb": In(RGB),
-        "has_picture": In(1),
-    }
-)
-
 
 class DisplayInterface(wiring.PureInterface):
-    """The types of `DisplayPort`."""
+    """As the display sees it, in the pixel clock.
 
-    restart: Signal
-    fetch: Signal
-    repeat_line: Signal
-    rgb: View
-    has_picture: Signal
+    `restart` is high for some lines between frames. `rgb` has the next pixel from the store's
+    `display_latency` cycles after each `fetch`. A pulse on `repeat_line`, after a line, asks for
+    that line again.
+    """
+
+    restart: Annotated[Signal, Out(1)]
+    fetch: Annotated[Signal, Out(1)]
+    repeat_line: Annotated[Signal, Out(1)]
+    rgb: Annotated[View, In(RGB)]
+    has_picture: Annotated[Signal, In(1)]
 
 
-# As its reader sees it. While `freeze` is high, new frames are dropped from the moment when the
-# store holds a whole one, and `frozen` then says so. While frozen, hold `read` and `addr` until
-# the pulse on `valid`, which comes with the word as it is stored; lower `read` right after it.
-SnapshotPort = wiring.Signature(
-    {
-        "freeze": Out(1),
-        "frozen": In(1),
-        "addr": Out(ADDRESS_BITS),
-        "read": Out(1),
-        "data": In(16),
-        "valid": In(1),
-    }
-)
+DisplayPort = wiring.Signature(declared_members(DisplayInterface))
 
 
 class SnapshotInterface(wiring.PureInterface):
-    """The types of `SnapshotPort`."""
+    """As its reader sees it.
 
-    freeze: Signal
-    frozen: Signal
-    addr: Signal
-    read: Signal
-    data: Signal
-    valid: Signal
+    While `freeze` is high, new frames are dropped from the moment when the store holds a whole one,
+    and `frozen` then says so. While frozen, hold `read` and `addr` until the pulse on `valid`,
+    which comes with the word as it is stored; lower `read` right after it.
+    """
+
+    freeze: Annotated[Signal, Out(1)]
+    frozen: Annotated[Signal, In(1)]
+    addr: Annotated[Signal, Out(ADDRESS_BITS)]
+    read: Annotated[Signal, Out(1)]
+    data: Annotated[Signal, In(16)]
+    valid: Annotated[Signal, In(1)]
+
+
+SnapshotPort = wiring.Signature(declared_members(SnapshotInterface))
 
 
 # A word on its way into the memory, at the address from which a snapshot will read it.
 Written = data.StructLayout({"valid": 1, "addr": ADDRESS_BITS, "data": 16})
 
 
-class Store(wiring.Component):
+class Store(Component):
     """Keeps frames for a display and for snapshots. `pins` are further members that leave the chip.
 
     Members
@@ -89,12 +80,12 @@ class Store(wiring.Component):
 
     i: stream.Interface
     swap_uv: Signal
-    display: DisplayInterface
-    snapshot: SnapshotInterface
-    started: Signal
-    stored: Signal
-    offered: Signal
-    written: View
+    display: Annotated[DisplayInterface, In(DisplayPort)]
+    snapshot: Annotated[SnapshotInterface, In(SnapshotPort)]
+    started: Annotated[Signal, Out(1)]
+    stored: Annotated[Signal, Out(1)]
+    offered: Annotated[Signal, Out(1)]
+    written: Annotated[View, Out(Written)]
 
     display_domain = "sync"
     display_latency = DISPLAY_LATENCY
@@ -112,12 +103,6 @@ class Store(wiring.Component):
             {
                 "i": In(PixelStream(16 if self.takes_yuv else RGB)),
                 **({"swap_uv": In(1)} if self.takes_yuv else {}),
-                "display": In(DisplayPort),
-                "snapshot": In(SnapshotPort),
-                "started": Out(1),
-                "stored": Out(1),
-                "offered": Out(1),
-                "written": Out(Written),
                 **pins,
             }
         )

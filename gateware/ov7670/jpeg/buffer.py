@@ -1,9 +1,12 @@
 """Evening out the bytes of busy and quiet rows."""
 
+from typing import Annotated
+
 from amaranth import Module, Mux, ResetInserter, Signal
-from amaranth.lib import data, fifo, stream, wiring
+from amaranth.lib import data, fifo, stream
 from amaranth.lib.wiring import In, Out
 
+from ..lib.members import Component
 from .flow import FileByte, Flow
 from .header import HEADER_BYTES
 from .packer import END_OF_IMAGE, MARKER
@@ -14,7 +17,7 @@ CheckedByte = data.StructLayout({"data": 8, "last": 1, "broken": 1})
 _RESERVED_BYTES = 3  # the end marker, and a byte that comes before the flag `full` has risen
 
 
-class FileBuffer(wiring.Component):
+class FileBuffer(Component):
     """A FIFO of about `depth` bytes that takes, skips or cuts short whole JPEG files.
 
     A file that overflows is ``broken``. It keeps its header and gets an end marker, so it decodes.
@@ -33,19 +36,16 @@ class FileBuffer(wiring.Component):
         Of the file that is coming in, so far.
     """
 
-    i: stream.Interface
-    spoiled: Signal
-    skip: Signal
-    enable: Signal
-    o: stream.Interface
-    fate: data.View
+    i: Annotated[stream.Interface, In(Flow(FileByte))]
+    spoiled: Annotated[Signal, In(1)]
+    skip: Annotated[Signal, In(1)]
+    enable: Annotated[Signal, In(1)]
+    o: Annotated[stream.Interface, Out(stream.Signature(CheckedByte))]
+    fate: Annotated[data.View, Out(Fate)]
 
     def __init__(self, *, depth: int) -> None:
         self.depth = depth
-        super().__init__(
-            dict.fromkeys(("spoiled", "skip", "enable"), In(1))
-            | {"i": In(Flow(FileByte)), "o": Out(stream.Signature(CheckedByte)), "fate": Out(Fate)}
-        )
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

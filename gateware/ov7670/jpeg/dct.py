@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Annotated
 
 from amaranth import Array, Cat, Const, Module, Mux, Shape, Signal, Value, signed
 from amaranth.lib import memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from ..lib.members import Component
 from .flow import Flow, delayed
 from .tables import ZIGZAG
 
@@ -112,7 +114,7 @@ class Reorder(wiring.Component):
         return m
 
 
-class DCT(wiring.Component):
+class DCT(Component):
     """Takes blocks in reading order, and gives their coefficients in zigzag order.
 
     A block's last coefficient leaves fewer than `LATENCY` cycles after its last sample came.
@@ -120,11 +122,8 @@ class DCT(wiring.Component):
 
     LATENCY = 2 * (16 + 68)
 
-    i: stream.Interface
-    o: stream.Interface
-
-    def __init__(self) -> None:
-        super().__init__({"i": In(Flow(signed(8))), "o": Out(Flow(Coefficient))})
+    i: Annotated[stream.Interface, In(Flow(signed(8)))]
+    o: Annotated[stream.Interface, Out(Flow(Coefficient))]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

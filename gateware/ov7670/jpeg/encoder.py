@@ -1,13 +1,15 @@
 """The JPEG encoder."""
 
 from collections.abc import Sequence
+from typing import Annotated
 
 from amaranth import Cat, EnableInserter, Module, ResetInserter, Signal
 from amaranth.lib import fifo, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..errors import SettingsError
-from ..pixels import PixelStream
+from ..lib.members import Component
+from ..lib.pixels import PixelStream
 from .dct import DCT
 from .flow import FileByte
 from .header import Header
@@ -18,13 +20,11 @@ from .runs import Run, RunFinder
 from .strips import BLOCKS_PER_UNIT, Strips, units_in
 from .tables import Steps
 
-__all__ = ["JPEGEncoder"]
-
 _LARGEST_SIDE = 65534
 _QUEUED_RUNS = 17  # so that a block's few long words do not stop the transform
 
 
-class JPEGEncoder(wiring.Component):
+class JPEGEncoder(Component):
     """Turns each frame of YUV422 into a whole JFIF file: baseline, 4:2:2.
 
     It takes two cycles a pixel, and more only while the file needs over a byte a cycle or ``o``
@@ -43,10 +43,10 @@ class JPEGEncoder(wiring.Component):
         whole, but flat after the last eight whole lines. It stays high until the file has gone.
     """
 
-    i: stream.Interface
-    o: stream.Interface
+    i: Annotated[stream.Interface, In(PixelStream(16))]
+    o: Annotated[stream.Interface, Out(stream.Signature(FileByte))]
     level: Signal
-    cut: Signal
+    cut: Annotated[Signal, Out(1)]
 
     def __init__(self, *, width: int, height: int, levels: Sequence[Steps]) -> None:
         if width % 2 or not (2 <= width <= _LARGEST_SIDE and 1 <= height <= _LARGEST_SIDE):
@@ -60,14 +60,7 @@ class JPEGEncoder(wiring.Component):
         self.width = width
         self.height = height
         self.levels = levels
-        super().__init__(
-            {
-                "i": In(PixelStream(16)),
-                "o": Out(stream.Signature(FileByte)),
-                "level": In(range(len(levels))),
-                "cut": Out(1),
-            }
-        )
+        super().__init__({"level": In(range(len(levels)))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -1,12 +1,14 @@
 """All of a JFIF file that comes before the scan (T.81, B.2)."""
 
 from collections.abc import Sequence
+from typing import Annotated
 
 from amaranth import Module, Mux, Signal
-from amaranth.lib import memory, stream, wiring
+from amaranth.lib import memory, stream
 from amaranth.lib.wiring import In, Out
 
-from ..counters import wrapping_counter
+from ..lib.counters import wrapping_counter
+from ..lib.members import Component
 from .flow import FileByte
 from .tables import AC_TABLES, DC_TABLES
 
@@ -38,29 +40,21 @@ def _template(width: int, height: int) -> list[int]:
 HEADER_BYTES = len(_template(0, 0))
 
 
-class Header(wiring.Component):
+class Header(Component):
     """Sends the header after a pulse on ``start``, a byte in every cycle.
 
     In cycles with ``advance`` it asks for a step by ``index``, as `Quantiser` does.
     """
 
-    start: Signal
-    o: stream.Interface
-    advance: Signal
-    index: Signal
-    step: Signal
+    start: Annotated[Signal, In(1)]
+    o: Annotated[stream.Interface, Out(stream.Signature(FileByte))]
+    advance: Annotated[Signal, Out(1)]
+    index: Annotated[Signal, Out(7)]
+    step: Annotated[Signal, In(8)]
 
     def __init__(self, *, width: int, height: int) -> None:
         self.template = _template(width, height)
-        super().__init__(
-            {
-                "start": In(1),
-                "o": Out(stream.Signature(FileByte)),
-                "advance": Out(1),
-                "index": Out(7),
-                "step": In(8),
-            }
-        )
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

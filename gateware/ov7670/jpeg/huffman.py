@@ -1,9 +1,12 @@
 """From runs to words of bits, with the Huffman tables of T.81's Annex K."""
 
+from typing import Annotated
+
 from amaranth import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import data, memory, stream, wiring
+from amaranth.lib import data, memory, stream
 from amaranth.lib.wiring import In, Out
 
+from ..lib.members import Component
 from .packer import CLOSING_ONES, Word
 from .runs import Kind, Run
 from .tables import AC_TABLES, DC_TABLES, END_OF_BLOCK, SIXTEEN_ZEROS, Code
@@ -25,14 +28,11 @@ def _entries(chroma: int) -> list[dict[str, int]]:
     return [codes.get(symbol, Code(0, 0))._asdict() for symbol in range(256)]
 
 
-class HuffmanCoder(wiring.Component):
+class HuffmanCoder(Component):
     """Gives a word in every cycle: one for each run, and one more for each 16 zeros in it."""
 
-    i: stream.Interface
-    o: stream.Interface
-
-    def __init__(self) -> None:
-        super().__init__({"i": In(stream.Signature(Run)), "o": Out(stream.Signature(Word))})
+    i: Annotated[stream.Interface, In(stream.Signature(Run))]
+    o: Annotated[stream.Interface, Out(stream.Signature(Word))]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -1,9 +1,12 @@
 """From words of bits to the bytes of a scan (T.81, F.1.2.3)."""
 
+from typing import Annotated
+
 from amaranth import Cat, Module, Mux, Signal
-from amaranth.lib import data, stream, wiring
+from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Out
 
+from ..lib.members import Component
 from .flow import FileByte
 
 # The lowest `length` of `bits` are sent, from the top down. The others are zero.
@@ -14,18 +17,15 @@ CLOSING_ONES = 15
 MARKER, END_OF_IMAGE = 0xFF, 0xD9
 
 
-class BitPacker(wiring.Component):
+class BitPacker(Component):
     """Packs one scan and its end marker, and must then be reset.
 
     A word takes a cycle, or one for each byte that it completes. A zero follows each byte of ones,
     which would otherwise begin a marker.
     """
 
-    i: stream.Interface
-    o: stream.Interface
-
-    def __init__(self) -> None:
-        super().__init__({"i": In(stream.Signature(Word)), "o": Out(stream.Signature(FileByte))})
+    i: Annotated[stream.Interface, In(stream.Signature(Word))]
+    o: Annotated[stream.Interface, Out(stream.Signature(FileByte))]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

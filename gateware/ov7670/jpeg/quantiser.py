@@ -1,11 +1,13 @@
 """Dividing each coefficient by its step (T.81, A.3.4)."""
 
 from collections.abc import Sequence
+from typing import Annotated
 
 from amaranth import Cat, Module, Mux, Signal, signed
-from amaranth.lib import memory, stream, wiring
+from amaranth.lib import memory, stream
 from amaranth.lib.wiring import In, Out
 
+from ..lib.members import Component
 from .dct import FRACTION_BITS, Coefficient
 from .flow import Flow, delayed
 from .tables import ZIGZAG, Steps
@@ -24,7 +26,7 @@ def step_memory(levels: Sequence[Steps]) -> memory.Memory:
     return memory.Memory(shape=8, depth=len(steps), init=steps)
 
 
-class Quantiser(wiring.Component):
+class Quantiser(Component):
     """Quantises whole coding units, in `LATENCY` cycles.
 
     It asks for a step by its ``index`` within a level of `step_memory`, and takes ``step`` in the
@@ -33,15 +35,10 @@ class Quantiser(wiring.Component):
 
     LATENCY = 5
 
-    i: stream.Interface
-    o: stream.Interface
-    index: Signal
-    step: Signal
-
-    def __init__(self) -> None:
-        super().__init__(
-            {"i": In(Flow(Coefficient)), "o": Out(Flow(Quantised)), "index": Out(7), "step": In(8)}
-        )
+    i: Annotated[stream.Interface, In(Flow(Coefficient))]
+    o: Annotated[stream.Interface, Out(Flow(Quantised))]
+    index: Annotated[Signal, Out(7)]
+    step: Annotated[Signal, In(8)]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

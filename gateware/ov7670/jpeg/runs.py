@@ -1,9 +1,12 @@
 """From quantised coefficients to what must be said of them (T.81, F.1.2)."""
 
+from typing import Annotated
+
 from amaranth import Array, Module, Mux, Signal, signed
-from amaranth.lib import data, enum, stream, wiring
+from amaranth.lib import data, enum, stream
 from amaranth.lib.wiring import In, Out
 
+from ..lib.members import Component
 from .flow import Flow
 from .quantiser import Quantised
 
@@ -18,19 +21,19 @@ class Kind(enum.Enum, shape=2):
 Run = data.StructLayout({"kind": Kind, "chroma": 1, "run": 6, "value": signed(12)})
 
 
-class RunFinder(wiring.Component):
+class RunFinder(Component):
     """Describes one picture of so many `blocks`, and must then be reset.
 
     While ``fill`` is high no coefficient may come, and each cycle makes up a missing block.
     """
 
-    i: stream.Interface
-    fill: Signal
-    o: stream.Interface
+    i: Annotated[stream.Interface, In(Flow(Quantised))]
+    fill: Annotated[Signal, In(1)]
+    o: Annotated[stream.Interface, Out(Flow(Run))]
 
     def __init__(self, *, blocks: int) -> None:
         self.blocks = blocks
-        super().__init__({"i": In(Flow(Quantised)), "fill": In(1), "o": Out(Flow(Run))})
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -1,9 +1,12 @@
 """Choosing each frame's quantiser from the size of the last."""
 
+from typing import Annotated
+
 from amaranth import Array, Const, Module, Mux, Signal, signed
-from amaranth.lib import data, wiring
+from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
+from ..lib.members import Component
 from .tables import scaled_steps
 
 # From fine to coarse, eight to an octave. The root of Annex K's steps gives photos about 0.5 dB
@@ -24,7 +27,7 @@ _LIGHTEST, _WEIGHT_BITS = 32, 8
 Fate = data.StructLayout({"roomy": 1, "tight": 1, "overflowed": 1})
 
 
-class Steering(wiring.Component):
+class Steering(Component):
     """Moves ``level`` at each file's end, so that the next has just under `budget` bytes.
 
     Where files of that size still crowd the buffer, the reader is slow or the picture's detail is
@@ -45,21 +48,17 @@ class Steering(wiring.Component):
         The last file was far too large even at the coarsest level.
     """
 
-    byte: Signal
-    last: Signal
-    cut: Signal
-    overrun: Signal
-    fate: data.View
-    level: Signal
-    hopeless: Signal
+    byte: Annotated[Signal, In(1)]
+    last: Annotated[Signal, In(1)]
+    cut: Annotated[Signal, In(1)]
+    overrun: Annotated[Signal, In(1)]
+    fate: Annotated[data.View, In(Fate)]
+    level: Annotated[Signal, Out(range(len(LEVELS)), init=FIRST_LEVEL)]
+    hopeless: Annotated[Signal, Out(1)]
 
     def __init__(self, *, budget: float) -> None:
         self.budget = budget
-        super().__init__(
-            dict.fromkeys(("byte", "last", "cut", "overrun"), In(1))
-            | {"fate": In(Fate), "hopeless": Out(1)}
-            | {"level": Out(range(len(LEVELS)), init=FIRST_LEVEL)}
-        )
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

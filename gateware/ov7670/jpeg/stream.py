@@ -1,22 +1,23 @@
 """Motion JPEG for a link of limited speed."""
 
+from typing import Annotated
+
 from amaranth import Module, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..errors import SettingsError
-from ..pixels import PixelStream
+from ..lib.members import Component
+from ..lib.pixels import PixelStream
 from .buffer import CheckedByte, FileBuffer
 from .encoder import JPEGEncoder
 from .steering import LEVELS, Steering
-
-__all__ = ["MotionJPEG"]
 
 BUFFER_BYTES = 16384
 _SMALLEST_BUFFER = 1024  # a header comes all at once, and must fit in three quarters of it
 
 
-class MotionJPEG(wiring.Component):
+class MotionJPEG(Component):
     """A JPEG file for each frame, of a quality that fills `byte_rate` bytes a second at `fps`.
 
     Pixels may come at one in two cycles, on average over eight lines. The source never waits:
@@ -34,9 +35,9 @@ class MotionJPEG(wiring.Component):
         because its frame ended early. It still ends in EOI, and decodes.
     """
 
-    i: stream.Interface
-    enable: Signal
-    o: stream.Interface
+    i: Annotated[stream.Interface, In(PixelStream(16))]
+    enable: Annotated[Signal, In(1)]
+    o: Annotated[stream.Interface, Out(stream.Signature(CheckedByte))]
 
     def __init__(
         self,
@@ -56,9 +57,7 @@ class MotionJPEG(wiring.Component):
         self._encoder = JPEGEncoder(width=width, height=height, levels=LEVELS)
         self._steering = Steering(budget=byte_rate / fps)
         self._buffer = FileBuffer(depth=buffer_bytes)
-        super().__init__(
-            {"i": In(PixelStream(16)), "enable": In(1), "o": Out(stream.Signature(CheckedByte))}
-        )
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -1,11 +1,14 @@
 """From lines of pixels to blocks of samples."""
 
+from typing import Annotated
+
 from amaranth import Array, Cat, Module, Mux, Signal, Value, signed
-from amaranth.lib import memory, stream, wiring
+from amaranth.lib import memory, stream
 from amaranth.lib.wiring import In, Out
 
-from ..counters import wrapping_counter
-from ..pixels import PixelStream
+from ..lib.counters import wrapping_counter
+from ..lib.members import Component
+from ..lib.pixels import PixelStream
 from .flow import Flow
 
 # A coding unit of 4:2:2 is two blocks of luma side by side, one of U and one of V.
@@ -19,7 +22,7 @@ def units_in(width: int, height: int) -> tuple[int, int]:
     return -(-width // UNIT_WIDTH), -(-height // UNIT_HEIGHT)
 
 
-class Strips(wiring.Component):
+class Strips(Component):
     """Holds two strips of eight lines, and reads one in blocks while the other fills.
 
     A picture that is not whole coding units has its last column and line repeated.
@@ -38,26 +41,17 @@ class Strips(wiring.Component):
         The frame ended early, and all its whole strips have been read. Falls on ``start``.
     """
 
-    i: stream.Interface
-    waiting: Signal
-    start: Signal
-    advance: Signal
-    o: stream.Interface
-    cut: Signal
+    i: Annotated[stream.Interface, In(PixelStream(16))]
+    waiting: Annotated[Signal, Out(1)]
+    start: Annotated[Signal, In(1)]
+    advance: Annotated[Signal, In(1)]
+    o: Annotated[stream.Interface, Out(Flow(signed(8)))]
+    cut: Annotated[Signal, Out(1)]
 
     def __init__(self, *, width: int, height: int) -> None:
         self.width = width
         self.height = height
-        super().__init__(
-            {
-                "i": In(PixelStream(16)),
-                "waiting": Out(1),
-                "start": In(1),
-                "advance": In(1),
-                "o": Out(Flow(signed(8))),
-                "cut": Out(1),
-            }
-        )
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

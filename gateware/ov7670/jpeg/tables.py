@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 from ..errors import SettingsError
 
-__all__ = ["Steps", "steps_for_quality"]
-
 
 def _along_zigzag(place: int) -> tuple[int, int]:
     row, column = divmod(place, 8)

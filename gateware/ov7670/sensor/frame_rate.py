@@ -18,8 +18,6 @@ from .modes import NightMode
 from .readout import pclk_divider
 from .register_file import FieldValues, RegisterFile
 
-__all__ = ["FrameTiming", "check_xclk", "clock_fields", "read_timing"]
-
 FRAME_ROWS = 510
 XCLK_MIN, XCLK_MAX = 10e6, 48e6
 #: The sensor is rated for 24 MHz inside; OmniVision's application note goes a little above, to 26.

@@ -9,8 +9,6 @@ from .modes import Format, RGB444Layout, Sensor, Size, YUVOrder
 from .register_file import FieldValues
 from .scaling import CIF_FAMILY, Scaling, picture_origin
 
-__all__ = ["Layout", "layout_fields"]
-
 LINE_PIXELS = 784
 
 # What these do is undocumented, so each is as published beside the matching origin or size.

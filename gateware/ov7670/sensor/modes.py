@@ -8,24 +8,6 @@ from enum import StrEnum
 
 from ..errors import SettingsError
 
-__all__ = [
-    "FULL_WINDOW",
-    "NAMED_SIZES",
-    "Banding",
-    "ExposureMethod",
-    "Format",
-    "NightMode",
-    "OutputRange",
-    "Pattern",
-    "RGB444Layout",
-    "Sensor",
-    "Size",
-    "Strobe",
-    "Sync",
-    "Window",
-    "YUVOrder",
-]
-
 ARRAY_WIDTH = 640
 ARRAY_HEIGHT = 480
 

@@ -10,8 +10,6 @@ from .modes import ARRAY_HEIGHT, NAMED_SIZES, Format, RGB444Layout, Sensor, YUVO
 from .register_file import RegisterFile
 from .scaling import MOST_REDUCTION, ZOOM_HALF, ZOOM_LIMIT, ZOOM_UNITY, picture_origin
 
-__all__ = ["PRESET_COLUMNS", "Readout", "is_raw", "least_scaler_delay", "pclk_divider", "read_out"]
-
 #: The window's width under each preset of COM7, as Linux's ov7670.c sets it.
 PRESET_COLUMNS = {"cif": 704, "qvga": 640, "qcif": 352}
 _NEUTRAL_CHROMA = 0x80

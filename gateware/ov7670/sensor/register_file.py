@@ -9,8 +9,6 @@ from sccb_master import Delay, Write
 from . import registers as reg
 from .registers import COM3, COM7, REGISTERS, TSLB, Access, Field, Register
 
-__all__ = ["FieldValues", "RegisterFile", "is_reset"]
-
 #: What one concern asks of the registers. A whole register is its `byte` field.
 FieldValues = dict[Field, int]
 

@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import Enum
 
-__all__ = ["Access", "Bits", "Field", "Register"]
-
 Bits = tuple[int, str] | tuple[int, int, str]
 
 

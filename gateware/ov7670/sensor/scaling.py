@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from ..errors import SettingsError
 from .modes import FULL_WINDOW, NAMED_SIZES, Sensor, Size, Window
 
-__all__ = ["OV7675_SIZES", "Scaling", "picture_origin", "plan_scaling"]
-
 ZOOM_UNITY = 32
 ZOOM_HALF = 64
 ZOOM_LIMIT = NAMED_SIZES["cif"]

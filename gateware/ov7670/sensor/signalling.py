@@ -11,8 +11,6 @@ from .readout import Readout, pclk_divider
 from .register_file import FieldValues, RegisterFile
 from .scaling import MOST_REDUCTION
 
-__all__ = ["Raster", "Signalling", "may_zoom", "read_raster", "read_signalling", "sync_fields"]
-
 #: The bits that turn a pin, or the order of the data pins, round.
 POLARITIES = (
     reg.COM10.INVERT_VSYNC,

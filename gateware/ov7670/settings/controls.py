@@ -18,8 +18,6 @@ from .reference import REFERENCE
 from .settings import UNITY, Settings
 from .syncs import RANGE_CODES
 
-__all__ = ["control_fields", "warn_of_idle_controls"]
-
 LENS_STEPS = 2.55  # in one percent of lens correction
 _UNEXPOSED_ROWS = 2  # of each frame, by OmniVision's Implementation Guide
 

@@ -11,8 +11,6 @@ from ..errors import SettingsError
 from .settings import VERSION, Settings, expect_settings, parse_values
 from .text_files import UnreadableFile, read_text
 
-__all__ = ["config_text", "load_config", "read_config"]
-
 _MOST_BYTES = 256 * 1024
 
 

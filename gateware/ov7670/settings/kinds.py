@@ -14,8 +14,6 @@ from typing import Generic, TypeVar
 from ..errors import SettingsError
 from ..sensor.modes import Size, Window
 
-__all__ = ["CROP", "FLAG", "SIZE", "Kind", "choice", "named", "number", "one_of", "or_word", "pair"]
-
 _TRUE, _FALSE = ("on", "true", "yes", "1"), ("off", "false", "no", "0")
 _T = TypeVar("_T")
 _Choice = TypeVar("_Choice", bound=StrEnum)

@@ -16,8 +16,6 @@ from ..sensor.register_file import RegisterFile
 from ..sensor.signalling import read_signalling
 from .kinds import Kind, shown, suggestion
 
-__all__ = ["OVERRIDES", "SPARE_ROWS", "check_overrides", "parse_write"]
-
 MOST_OVERRIDES = 1024
 LONGEST_DELAY = 10.0
 _SECONDS = {"s": 1, "ms": 1000, "us": 1_000_000}

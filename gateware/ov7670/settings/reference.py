@@ -9,8 +9,6 @@ from sccb_master import Write
 from ..sensor import registers as reg
 from ..sensor.register_file import FieldValues
 
-__all__ = ["HIDDEN_TABLE", "REFERENCE"]
-
 _GROUPS = {
     "exposure": """
         GAIN=00 AECH=00 COM4=40 COM9=38 BD50MAX=05 BD60MAX=07 AEW=95 AEB=33 VPT=E3 HAECC1=78

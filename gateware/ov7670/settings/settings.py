@@ -53,8 +53,6 @@ from .overrides import OVERRIDES, check_overrides
 from .sizes import check_bayer_size, check_ov7675_size
 from .syncs import RANGE_CODES, check_hsync, check_range, ranges_for
 
-__all__ = ["DESCRIPTIONS", "Description", "Settings", "parse_values"]
-
 #: Of stored settings. A release that changes a name, a meaning or a default must raise it, and
 #: still give older files what they meant.
 VERSION = 1

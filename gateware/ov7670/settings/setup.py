@@ -16,8 +16,6 @@ from .controls import control_fields, warn_of_idle_controls
 from .settings import Settings, expect_settings
 from .table import MaskedWrite, Steps, changed_fields, check_runtime_change, start_up_table
 
-__all__ = ["Setup", "frame_timing", "register_table"]
-
 _MOST_DUMMY_ROWS = 0x7F  # the lock writes one byte, and needs room in it to stretch a frame
 
 

@@ -6,8 +6,6 @@ from ..errors import SettingsError
 from ..sensor.modes import FULL_WINDOW, Sensor, Size, Window
 from ..sensor.scaling import OV7675_SIZES
 
-__all__ = ["check_bayer_size", "check_ov7675_size"]
-
 
 def check_ov7675_size(size: Size, source: Window) -> None:
     if size not in OV7675_SIZES or source != FULL_WINDOW:

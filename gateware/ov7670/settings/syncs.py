@@ -9,8 +9,6 @@ from ..sensor.readout import Readout
 from ..sensor.register_file import RegisterFile
 from ..sensor.signalling import DUMMY_ROWS_LAST, may_zoom
 
-__all__ = ["RANGE_CODES", "check_hsync", "check_range", "ranges_for"]
-
 RANGE_CODES = {OutputRange.FULL: 3, OutputRange.FROM_01: 2, OutputRange.FROM_10: 0}
 
 

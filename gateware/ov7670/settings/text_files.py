@@ -9,8 +9,6 @@ from pathlib import Path
 
 from ..errors import OV7670Error, expect
 
-__all__ = ["UnreadableFile", "read_text"]
-
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

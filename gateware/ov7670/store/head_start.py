@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from amaranth import Module, Signal, Value
 
-from ..counters import has_reached, wrapping_counter
 from ..interfaces.lock_plan import SLACK
-from ..modeline import VERTICAL, Placement
+from ..lib.counters import has_reached, wrapping_counter
+from ..lib.modeline import VERTICAL, Placement
 from .writer import FrameWriter
 
 _LATENESS = 2  # display lines by which a frame may be slower than it should be

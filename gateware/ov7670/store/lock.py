@@ -1,13 +1,16 @@
 """Keeping the sensor in step with the display."""
 
+from typing import Annotated
+
 from amaranth import Module, Mux, Signal, Value
-from amaranth.lib import cdc, wiring
+from amaranth.lib import cdc
 from amaranth.lib.wiring import In, Out
 
-from ..counters import has_reached, wrapping_counter
 from ..interfaces.lock_plan import LockPlan
 from ..interfaces.register_port import RegisterInterface, RegisterPort
-from ..modeline import VERTICAL
+from ..lib.counters import has_reached, wrapping_counter
+from ..lib.members import Component
+from ..lib.modeline import VERTICAL
 from ..sensor import registers as reg
 from ..sensor.frame_rate import FRAME_ROWS
 from ..sensor.modes import ARRAY_HEIGHT
@@ -15,7 +18,7 @@ from ..sensor.modes import ARRAY_HEIGHT
 FRAMES_TO_LOCK = 10  # it takes about five
 
 
-class FrameLock(wiring.Component):
+class FrameLock(Component):
     """Keeps the sensor's frames in the plan's window, by its dummy rows alone.
 
     Each frame is measured. One that starts outside the window gets the next as many more rows as
@@ -38,23 +41,16 @@ class FrameLock(wiring.Component):
         The last frame had the right length and started in the window.
     """
 
-    started: Signal
-    line: Signal
-    registers: RegisterInterface
-    locked: Signal
+    started: Annotated[Signal, In(1)]
+    line: Annotated[Signal, In(range(VERTICAL.total))]
+    registers: Annotated[RegisterInterface, Out(RegisterPort)]
+    locked: Annotated[Signal, Out(1)]
 
     def __init__(self, plan: LockPlan, *, line_domain: str = "sync", ratio: int = 1) -> None:
         self.plan = plan
         self.line_domain = line_domain
         self.row_cycles = plan.row_xclks * ratio
-        super().__init__(
-            {
-                "started": In(1),
-                "line": In(range(VERTICAL.total)),
-                "registers": Out(RegisterPort),
-                "locked": Out(1),
-            }
-        )
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

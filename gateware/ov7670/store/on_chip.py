@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from amaranth import Module, Mux, Signal
 
-from ..modeline import Placement
-from ..packing import Packing
+from ..lib.modeline import Placement
+from ..lib.packing import Packing
 from .ram import RAM, BlockRAM
 from .single_port import SinglePortStore
 from .writer import add_writer

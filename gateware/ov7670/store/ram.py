@@ -1,24 +1,27 @@
 """Single-port memory for the on-chip stores."""
 
+from dataclasses import dataclass
+from typing import Annotated
+
 from amaranth import Module, Signal
-from amaranth.lib import memory, wiring
+from amaranth.lib import memory
 from amaranth.lib.wiring import In, Out
 
+from ..lib.members import Component
 
-class RAM(wiring.Component):
+
+class RAM(Component):
     """``r_data`` has the word at ``addr`` for the one cycle after a cycle without ``w_en``."""
 
     addr: Signal
     w_data: Signal
-    w_en: Signal
+    w_en: Annotated[Signal, In(1)]
     r_data: Signal
 
     def __init__(self, *, width: int, depth: int) -> None:
         self.width = width
         self.depth = depth
-        super().__init__(
-            {"addr": In(range(depth)), "w_data": In(width), "w_en": In(1), "r_data": Out(width)}
-        )
+        super().__init__({"addr": In(range(depth)), "w_data": In(width), "r_data": Out(width)})
 
 
 class BlockRAM(RAM):
@@ -38,3 +41,16 @@ class BlockRAM(RAM):
             write.en.eq(self.w_en),
         ]
         return m
+
+
+@dataclass(frozen=True)
+class Memory:
+    """The on-chip memory that frames may use: `ram_bytes` of block RAM."""
+
+    ram_bytes: int
+
+    def ram_words(self, width: int) -> int:
+        return self.ram_bytes * 8 // width
+
+    def ram(self, *, width: int, depth: int) -> RAM:
+        return BlockRAM(width=width, depth=depth)

@@ -4,10 +4,10 @@ from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import cdc, fifo, wiring
 from amaranth.lib.wiring import Out
 
-from ..counters import wrapping_counter
 from ..interfaces.store import Store
-from ..modeline import HORIZONTAL, PIXEL_FREQ, Placement
-from ..packing import Packing
+from ..lib.counters import wrapping_counter
+from ..lib.modeline import HORIZONTAL, PIXEL_FREQ, Placement
+from ..lib.packing import Packing
 from .head_start import HeadStart
 from .sdram_controller import SDRAMController, SDRAMInterface, SDRAMPins
 from .sdram_timing import ROUND_CYCLES, Round, SDRAMPart

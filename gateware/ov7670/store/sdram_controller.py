@@ -1,65 +1,52 @@
 """A small SDR SDRAM controller for two streams of consecutive words."""
 
+from typing import Annotated
+
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import enum, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..counters import has_reached
 from ..interfaces.store import ADDRESS_BITS
+from ..lib.counters import has_reached
+from ..lib.members import Component, declared_members
 from .sdram_timing import CAS_LATENCY, COLUMN_BITS, ROUND_CYCLES, Round, Turn
-
-# Each goes through one I/O register. Commands are active high here, and low on the pins.
-SDRAMPins = wiring.Signature(
-    {
-        **{name: Out(1) for name in ("cke", "ras", "cas", "we", "dq_oe")},
-        "dqm": Out(2, init=0b11),
-        "ba": Out(2),
-        "a": Out(13),
-        "dq_o": Out(16),
-        "dq_i": In(16),
-    }
-)
 
 
 class SDRAMInterface(wiring.PureInterface):
-    """The types of `SDRAMPins`."""
+    """Each goes through one I/O register. Commands are active high here, and low on the pins."""
 
-    cke: Signal
-    ras: Signal
-    cas: Signal
-    we: Signal
-    dq_oe: Signal
-    dqm: Signal
-    ba: Signal
-    a: Signal
-    dq_o: Signal
-    dq_i: Signal
+    cke: Annotated[Signal, Out(1)]
+    ras: Annotated[Signal, Out(1)]
+    cas: Annotated[Signal, Out(1)]
+    we: Annotated[Signal, Out(1)]
+    dq_oe: Annotated[Signal, Out(1)]
+    dqm: Annotated[Signal, Out(2, init=0b11)]
+    ba: Annotated[Signal, Out(2)]
+    a: Annotated[Signal, Out(13)]
+    dq_o: Annotated[Signal, Out(16)]
+    dq_i: Annotated[Signal, In(16)]
 
 
-# As its user sees it. A word is read or written in each cycle with `valid` and `ready`, and `addr`
-# then goes up by one. `jump` must be high in the cycle before any other change of `bank` or `addr`.
-# `r_valid` marks the answer to a read, in the controller's `r_data`.
-BurstPort = wiring.Signature(
-    {
-        "bank": Out(2),
-        "addr": Out(ADDRESS_BITS),
-        "jump": Out(1),
-        "valid": Out(1),
-        "ready": In(1),
-        "r_valid": In(1),
-    }
-)
+SDRAMPins = wiring.Signature(declared_members(SDRAMInterface))
 
 
 class BurstInterface(wiring.PureInterface):
-    """The types of `BurstPort`."""
+    """As its user sees it.
 
-    bank: Signal
-    addr: Signal
-    jump: Signal
-    valid: Signal
-    ready: Signal
-    r_valid: Signal
+    A word is read or written in each cycle with `valid` and `ready`, and `addr` then goes up by
+    one. `jump` must be high in the cycle before any other change of `bank` or `addr`. `r_valid`
+    marks the answer to a read, in the controller's `r_data`.
+    """
+
+    bank: Annotated[Signal, Out(2)]
+    addr: Annotated[Signal, Out(ADDRESS_BITS)]
+    jump: Annotated[Signal, Out(1)]
+    valid: Annotated[Signal, Out(1)]
+    ready: Annotated[Signal, In(1)]
+    r_valid: Annotated[Signal, In(1)]
+
+
+BurstPort = wiring.Signature(declared_members(BurstInterface))
 
 
 READ_LATENCY = CAS_LATENCY + 1  # with the output and input registers
@@ -80,31 +67,22 @@ class _Command(enum.Enum, shape=3):
     LOAD_MODE = 0b111
 
 
-class SDRAMController(wiring.Component):
+class SDRAMController(Component):
     """Starts the SDRAM, and then serves ``first`` and ``second`` in their turns of `schedule`.
 
     ``first`` reads. ``second`` writes ``w_data`` while ``write`` is high, and otherwise reads.
     """
 
-    pins: SDRAMInterface
-    first: BurstInterface
-    second: BurstInterface
-    write: Signal
-    w_data: Signal
-    r_data: Signal
+    pins: Annotated[SDRAMInterface, Out(SDRAMPins)]
+    first: Annotated[BurstInterface, In(BurstPort)]
+    second: Annotated[BurstInterface, In(BurstPort)]
+    write: Annotated[Signal, In(1)]
+    w_data: Annotated[Signal, In(16)]
+    r_data: Annotated[Signal, Out(16)]
 
     def __init__(self, schedule: Round) -> None:
         self.schedule = schedule
-        super().__init__(
-            {
-                "pins": Out(SDRAMPins),
-                "first": In(BurstPort),
-                "second": In(BurstPort),
-                "write": In(1),
-                "w_data": In(16),
-                "r_data": Out(16),
-            }
-        )
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from amaranth import Cat, Module, Mux, Signal, Value
 
 from ..interfaces.store import Store
-from ..modeline import VERTICAL, Placement
-from ..packing import FramePacking
+from ..lib.modeline import VERTICAL, Placement
+from ..lib.packing import FramePacking
 from ..sensor.modes import Size
 from .ram import RAM
 from .writer import FrameWriter

@@ -1,16 +1,19 @@
 """Giving pixels their addresses."""
 
+from typing import Annotated
+
 from amaranth import Module, Signal, Value
 from amaranth.hdl import ShapeLike
-from amaranth.lib import stream, wiring
+from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
-from ..counters import has_reached
 from ..interfaces.store import Store
-from ..pixels import PixelStream
+from ..lib.counters import has_reached
+from ..lib.members import Component
+from ..lib.pixels import PixelStream, join
 
 
-class FrameWriter(wiring.Component):
+class FrameWriter(Component):
     """Numbers the `words` of each frame, and drops those that must not be stored.
 
     While ``valid``, ``i``'s data belongs at ``addr``; it has been written when ``ready`` is high
@@ -20,29 +23,17 @@ class FrameWriter(wiring.Component):
 
     i: stream.Interface
     addr: Signal
-    valid: Signal
-    ready: Signal
-    started: Signal
-    storing: Signal
-    stored: Signal
-    freeze: Signal
-    frozen: Signal
+    valid: Annotated[Signal, Out(1)]
+    ready: Annotated[Signal, In(1)]
+    started: Annotated[Signal, Out(1)]
+    storing: Annotated[Signal, Out(1)]
+    stored: Annotated[Signal, Out(1)]
+    freeze: Annotated[Signal, In(1)]
+    frozen: Annotated[Signal, Out(1)]
 
     def __init__(self, shape: ShapeLike, *, words: int) -> None:
         self.words = words
-        super().__init__(
-            {
-                "i": In(PixelStream(shape)),
-                "addr": Out(range(words)),
-                "valid": Out(1),
-                "ready": In(1),
-                "started": Out(1),
-                "storing": Out(1),
-                "stored": Out(1),
-                "freeze": In(1),
-                "frozen": Out(1),
-            }
-        )
+        super().__init__({"i": In(PixelStream(shape)), "addr": Out(range(words))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -76,10 +67,8 @@ def add_writer(
 ) -> FrameWriter:
     """Add a `FrameWriter` that keeps `data` for each of `source`, and serves `store`'s members."""
     m.submodules.writer = writer = FrameWriter(source.p.data.shape(), words=words)
+    join(m, source, writer.i)
     m.d.comb += [
-        writer.i.valid.eq(source.valid),
-        writer.i.payload.eq(source.payload),
-        source.ready.eq(writer.i.ready),
         writer.freeze.eq(store.snapshot.freeze),
         store.snapshot.frozen.eq(writer.frozen),
         store.started.eq(writer.started),

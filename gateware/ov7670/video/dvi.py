@@ -4,10 +4,15 @@ from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.lib import cdc, data, wiring
 from amaranth.lib.wiring import Out
 
+from ..interfaces.clocks import Clock
+from ..lib.modeline import PIXEL_FREQ
 from .output import VideoOutput
 from .tmds import TMDSEncoder
 
 TMDS_CLOCK_RATIO = 5
+_TMDS_FREQ = TMDS_CLOCK_RATIO * PIXEL_FREQ
+#: A symbol has two of its cycles to reach its shifter.
+TMDS_CLOCKS = {"tmds": Clock(_TMDS_FREQ, has_reset=False, arrival=2 / _TMDS_FREQ)}
 #: An attribute of the fast registers that must lie close together, for whoever places them.
 SERIALISER = "serialiser"
 _CLOCK_SYMBOL = Const(0b0000011111, 10)

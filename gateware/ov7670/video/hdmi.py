@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 from amaranth import Array, Cat, Const, Module, Mux, Signal, Value
 
-from ..counters import has_reached
-from ..modeline import HORIZONTAL
+from ..lib.counters import has_reached
+from ..lib.modeline import HORIZONTAL
 from .dvi import DVIOutput, Lanes
 from .hdmi_packets import avi_infoframe
 

@@ -1,12 +1,15 @@
 """What the screen shows while there is no picture."""
 
+from typing import Annotated
+
 from amaranth import Cat, Module, Signal
-from amaranth.lib import data, enum, memory, wiring
+from amaranth.lib import data, enum, memory
 from amaranth.lib.wiring import In, Out
 
 from ..interfaces.status import Status
-from ..modeline import HORIZONTAL, VERTICAL
-from ..pixels import RGB
+from ..lib.members import Component
+from ..lib.modeline import HORIZONTAL, VERTICAL
+from ..lib.pixels import RGB
 from .font import text_columns
 
 MESSAGES = {
@@ -38,25 +41,15 @@ def _bitmap() -> list[int]:
     return bitmap
 
 
-class NoSignalScreen(wiring.Component):
+class NoSignalScreen(Component):
     """A blue chequerboard with the status across it, `LATENCY` cycles after ``x`` and ``y``."""
 
     LATENCY = 3
 
-    x: Signal
-    y: Signal
-    status: enum.EnumView
-    rgb: data.View
-
-    def __init__(self) -> None:
-        super().__init__(
-            {
-                "x": In(range(HORIZONTAL.total)),
-                "y": In(range(VERTICAL.total)),
-                "status": In(Status),
-                "rgb": Out(RGB),
-            }
-        )
+    x: Annotated[Signal, In(range(HORIZONTAL.total))]
+    y: Annotated[Signal, In(range(VERTICAL.total))]
+    status: Annotated[enum.EnumView, In(Status)]
+    rgb: Annotated[data.View, Out(RGB)]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -1,14 +1,17 @@
 """The raster, and fetching the picture for it."""
 
+from typing import Annotated
+
 from amaranth import Cat, Module, Signal, Value
-from amaranth.lib import cdc, data, enum, wiring
+from amaranth.lib import cdc, data, enum
 from amaranth.lib.wiring import In, Out
 
-from ..counters import has_reached, wrapping_counter
 from ..interfaces.status import Status
 from ..interfaces.store import DISPLAY_LATENCY, DisplayInterface, DisplayPort
-from ..modeline import HORIZONTAL, VERTICAL, Placement
-from ..pixels import RGB
+from ..lib.counters import has_reached, wrapping_counter
+from ..lib.members import Component
+from ..lib.modeline import HORIZONTAL, VERTICAL, Placement
+from ..lib.pixels import RGB
 from .no_signal import NoSignalScreen
 
 # One cycle of video. `rgb` is black outside the active area. `x` and `y` are for dithering.
@@ -36,7 +39,7 @@ def _delayed(m: Module, value: Value, cycles: int, name: str) -> Value:
     return value
 
 
-class Scanout(wiring.Component):
+class Scanout(Component):
     """Makes 640x480 video at 60 Hz, whose timing nothing disturbs. ``sync`` is the pixel clock.
 
     A frame shows the store's picture if there is one and ``status`` is ``RUNNING``, and otherwise
@@ -52,22 +55,15 @@ class Scanout(wiring.Component):
         The line that is being fetched.
     """
 
-    store: DisplayInterface
-    status: enum.EnumView
-    video: data.View
-    line: Signal
+    store: Annotated[DisplayInterface, Out(DisplayPort)]
+    status: Annotated[enum.EnumView, In(Status)]
+    video: Annotated[data.View, Out(Video)]
+    line: Annotated[Signal, Out(range(VERTICAL.total))]
 
     def __init__(self, placement: Placement, *, latency: int = DISPLAY_LATENCY) -> None:
         self.latency = latency
         self.placement = placement
-        super().__init__(
-            {
-                "store": Out(DisplayPort),
-                "status": In(Status),
-                "video": Out(Video),
-                "line": Out(range(VERTICAL.total)),
-            }
-        )
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -1,12 +1,12 @@
 """The TMDS encoder of DVI 1.0, section 3.3.3."""
 
 from collections.abc import Iterable
+from typing import Annotated
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
-from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-__all__ = ["TMDSEncoder"]
+from ..lib.members import Component
 
 _CONTROL_ZERO = 0b1101010100
 _ODD_BITS = 0b10101010
@@ -33,7 +33,7 @@ def _count_seven(bits: Value) -> list[Value]:
     return _add(_add(*bits[0:3]), _add(*bits[3:6]), bits[6])
 
 
-class TMDSEncoder(wiring.Component):
+class TMDSEncoder(Component):
     """Encodes one lane, with the DC balance of DVI 1.0, `LATENCY` cycles after its inputs.
 
     Members
@@ -48,15 +48,10 @@ class TMDSEncoder(wiring.Component):
 
     LATENCY = 3
 
-    de: Signal
-    ctrl: Signal
-    data: Signal
-    symbol: Signal
-
-    def __init__(self) -> None:
-        super().__init__(
-            {"de": In(1), "ctrl": In(2), "data": In(8), "symbol": Out(10, init=_CONTROL_ZERO)}
-        )
+    de: Annotated[Signal, In(1)]
+    ctrl: Annotated[Signal, In(2)]
+    data: Annotated[Signal, In(8)]
+    symbol: Annotated[Signal, Out(10, init=_CONTROL_ZERO)]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

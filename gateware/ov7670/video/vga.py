@@ -7,11 +7,6 @@ from amaranth.lib.wiring import Out
 from .output import VideoOutput
 
 
-def vga_pins(depth: int) -> wiring.Signature:
-    colours = {colour: Out(depth) for colour in "rgb"}
-    return wiring.Signature(colours | {"hsync_n": Out(1, init=1), "vsync_n": Out(1, init=1)})
-
-
 class VGAOutput(VideoOutput):
     """Reduces video to `depth` bits a colour with a 4x4 ordered dither, one cycle later.
 
@@ -22,7 +17,8 @@ class VGAOutput(VideoOutput):
         if not 1 <= depth <= 8:
             raise ValueError(f"depth must be 1 to 8 bits, not {depth!r}")
         self.depth = depth
-        super().__init__(vga_pins(depth))
+        syncs = dict.fromkeys(("hsync_n", "vsync_n"), Out(1, init=1))
+        super().__init__(wiring.Signature(dict.fromkeys("rgb", Out(depth)) | syncs))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -4,7 +4,7 @@ import click
 from rich.table import Table
 
 from ov7670_platforms import BOARDS, Design
-from ov7670_platforms.peripherals.monitors import NO_MONITOR, monitor_names
+from ov7670_platforms.pins.monitors import NO_MONITOR, monitor_names
 
 from .terminal import stdout
 

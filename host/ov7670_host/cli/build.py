@@ -8,8 +8,8 @@ from rich.table import Table
 
 import ov7670_platforms
 from ov7670_platforms import Build, Design
-from ov7670_platforms.bitstream import LARGEST_SEED, SEED_FAILED
-from ov7670_platforms.loader import loader_command
+from ov7670_platforms.toolchain.bitstream import LARGEST_SEED, SEED_FAILED
+from ov7670_platforms.toolchain.loader import loader_command
 
 from .design_options import design_options
 from .terminal import busy, stderr, stdout
@@ -44,7 +44,7 @@ def build(
         out_dir = Path("build", re.sub(r"[^\w-]", "_", board.name))
 
     stdout.print(str(design))
-    for note in (*design.parts.notes, *(design.webcam.notes if design.webcam else ())):
+    for note in design.notes:
         stderr.print(f"note: {note}")
     with busy(keep=SEED_FAILED) as progress:
         result = ov7670_platforms.build(design, out_dir, seed=seed, progress=progress)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import click
 
-from ov7670.webcam.descriptors import TEST_ID
+from ov7670.sinks.webcam.descriptors import TEST_ID
 from ov7670_platforms import BOARDS, Board, Design, find_board
 
 from .settings_options import FREQUENCY, Command, GivenSettings, settings_options

@@ -13,9 +13,9 @@ from rich.text import Text
 from ov7670.sensor.frame_rate import XCLK_MIN
 from ov7670.sensor.modes import Format
 
+from ..recordings.bus import read_traffic
 from ..tables import Explanation, TableError, explain_table, read_table
 from ..tables.printing import regs_command, step_row
-from ..traffic import read_traffic
 from .pin_map import pin_names
 from .sensor_tables import include_option
 from .settings_options import FREQUENCY, xclk_option

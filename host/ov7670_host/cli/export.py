@@ -11,10 +11,10 @@ import click
 from ov7670.errors import OV7670Error
 from ov7670.export import export_camera, export_capture, export_jpeg, export_tmds
 from ov7670.export.viewfinder import MEMORY_KIB, export_viewfinder
-from sccb_master.constraints import DIALECTS
-from sccb_master.outputs import CONSTRAINTS_HELP, constraints_path
-from sccb_master.request import Request
-from sccb_master.verilog import Verilog
+from sccb_master.export.constraints import DIALECTS
+from sccb_master.export.outputs import CONSTRAINTS_HELP, constraints_path
+from sccb_master.export.portable import Verilog
+from sccb_master.export.request import Request
 
 from ..files import replacing
 from .sensor_tables import include_option, read_sensor_table

@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 from rich.table import Table
 
-from ov7670_platforms.parts import choose_parts
-from ov7670_platforms.peripherals.monitors import choose_monitor
+from ov7670_platforms.pins.monitors import choose_monitor
+from ov7670_platforms.pins.parts import choose_parts
 
 from ..files import replacing
 from ..wiring_picture import wiring_picture

@@ -6,18 +6,19 @@ from pathlib import Path
 
 import click
 
-from ov7670.counters import listed
 from ov7670.errors import OV7670Error
+from ov7670.lib.counters import listed
 from ov7670.sensor.modes import Format, Window
 from ov7670.sensor.signalling import Signalling
-from ov7670_sim.replay import Timing, find_problems, measure, play, read_recording
-from ov7670_sim.replay.gateware import Cue, cue
-from ov7670_sim.replay.pins import DATA_PINS, Trace
-from ov7670_sim.replay.timing import usual
+from ov7670_sim.replay import play
 from ov7670_sim.simulators import SIMULATORS
 
 from ..files import replacing
 from ..picture_files import picture_format, save_pictures
+from ..recordings.video import Timing, find_problems, measure, read_recording
+from ..recordings.video.cue import Cue, cue
+from ..recordings.video.pins import DATA_PINS, Trace
+from ..recordings.video.timing import usual
 from .pin_map import pin_names
 from .settings_options import FREQUENCY, GivenSettings, settings_options
 from .terminal import busy, stderr, stdout

@@ -21,10 +21,8 @@ from ov7670.settings.setup import register_table
 from sccb_master import Delay, Write
 from sccb_master.units import hertz, parse_frequency
 
+from ..recordings.bus import read_traffic
 from ..tables import Entry, TableError, explain_table, read_table
-from ..traffic import read_traffic
-
-__all__ = ["FREQUENCY", "Command", "GivenSettings", "settings_options", "xclk_option"]
 
 Command = Callable[..., object]
 _Result = TypeVar("_Result")

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import click
 
-from ov7670.counters import listed
 from ov7670.errors import OV7670Error
+from ov7670.lib.counters import listed
 from ov7670_platforms import Design
 from ov7670_sim import Recording, demo_scene, load_pictures, simulate_board
-from ov7670_sim.board import NoPictureWarning
+from ov7670_sim.board.serve import serve_board
+from ov7670_sim.board.simulation import NoPictureWarning
 from ov7670_sim.images import MOST_PICTURES
 from ov7670_sim.models.sensor import FAULTS
 from ov7670_sim.models.usb import VideoFrame
-from ov7670_sim.serve import serve_board
 from ov7670_sim.simulators import SIMULATORS
 
 from ..files import replacing

@@ -20,8 +20,6 @@ from .remote import Remote
 from .snapshot import take_snapshot
 from .tuning import apply_changes, read_settings
 
-__all__ = ["Connection"]
-
 
 class Connection:
     """A running board, on a serial device or at a URL such as ``socket://127.0.0.1:7670``.

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 
-from ov7670.counters import listed
 from ov7670.interfaces.status import Status
+from ov7670.lib.counters import listed
 from ov7670.sensor import registers as reg
 from ov7670.sensor.modes import Format, Sync
 from ov7670.store.lock import FRAMES_TO_LOCK

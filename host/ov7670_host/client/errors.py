@@ -2,8 +2,6 @@
 
 from ov7670.errors import OV7670Error
 
-__all__ = ["ConsoleError", "SensorError"]
-
 
 class ConsoleError(OV7670Error):
     """The port cannot be used, or the board does not do what was asked."""

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Literal
 
-__all__ = ["Diagnosis", "Finding"]
-
 _SHORT_WIRES = "Keep the wires under 15 cm, with a ground wire beside PCLK."
 
 #: The cure for each fault, by its name. docs/troubleshooting.md has a row for each.

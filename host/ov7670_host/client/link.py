@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from serial import Serial
 
-from ov7670.console import protocol
-from ov7670.console.protocol import Command, Request
+from ov7670.sinks.console import protocol
+from ov7670.sinks.console.protocol import Command, Request
 
 from .errors import ConsoleError
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ov7670.console.protocol import Command
 from ov7670.interfaces.register_port import OTHER_IDS
+from ov7670.sinks.console.protocol import Command
 
 from .remote import Remote
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 import serial
 from serial.tools.list_ports import comports
 
-from ov7670.console.protocol import BAUD
+from ov7670.sinks.console.protocol import BAUD
 
 from .errors import ConsoleError
 

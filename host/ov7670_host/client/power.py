@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ov7670.console.protocol import Command
+from ov7670.sinks.console.protocol import Command
 
 from .errors import ConsoleError
 from .remote import Remote

@@ -7,8 +7,11 @@ from dataclasses import dataclass
 
 from amaranth.lib import data
 
-from ov7670.console.description import HEADER_WORDS, Description
-from ov7670.console.protocol import (
+from ov7670.interfaces.status import Status
+from ov7670.sensor import registers as reg
+from ov7670.settings.table import MaskedWrite
+from ov7670.sinks.console.description import HEADER_WORDS, Description
+from ov7670.sinks.console.protocol import (
     BLOCKS_VERSION,
     TICKS_PER_CLOCK_STEP,
     VERSION,
@@ -16,9 +19,6 @@ from ov7670.console.protocol import (
     Flags,
     Readings,
 )
-from ov7670.interfaces.status import Status
-from ov7670.sensor import registers as reg
-from ov7670.settings.table import MaskedWrite
 from sccb_master import Delay, Response
 from sccb_master.doubts import Doubt
 

@@ -6,10 +6,10 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from ov7670.console.protocol import BLOCK_WORDS, Command
 from ov7670.interfaces.status import Status
 from ov7670.sensor import registers as reg
 from ov7670.sensor.modes import Sync
+from ov7670.sinks.console.protocol import BLOCK_WORDS, Command
 
 from .errors import ConsoleError, SensorError
 from .remote import PROBLEMS, Moment, Remote

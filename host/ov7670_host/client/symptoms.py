@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from statistics import median_low
 
 from ov7670.capture.core import PCLKS_PER_HEARTBEAT
-from ov7670.console.protocol import TICKS_PER_WINDOW
 from ov7670.sensor.modes import Sync
+from ov7670.sinks.console.protocol import TICKS_PER_WINDOW
 
 from .findings import Finding, fault
 from .remote import Moment, Remote

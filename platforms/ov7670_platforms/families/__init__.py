@@ -3,7 +3,8 @@
 from amaranth.build import Platform
 
 from ..wiring import BoardError
-from .base import Clocks, Family
+from .base import Family
+from .clocks import Clocks
 from .ecp5 import ECP5
 from .ice40 import ICE40
 

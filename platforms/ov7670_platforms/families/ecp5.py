@@ -1,34 +1,29 @@
 """Lattice ECP5."""
 
 import re
-from dataclasses import replace
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
-from amaranth import ClockSignal, Instance, Module, Signal, Value
+from amaranth import ClockSignal, Instance, Module, Value
 from amaranth.build import Attrs
 from amaranth.lib import io
 
-from ov7670.modeline import PIXEL_FREQ, PIXEL_FREQ_TOLERANCE
-from ov7670.webcam.device import USB_CLOCKS
+from ov7670.interfaces.clocks import Clock
+from ov7670.lib.modeline import PIXEL_FREQ, PIXEL_FREQ_TOLERANCE
 
 from ..wiring import BoardError, PinJob
 from ..yosys_json import NetlistFile
-from .base import (
-    SDRAM_CLOCK_LAG,
-    SDRAM_CLOCK_RATIO,
-    USB_CLOCK_LAG,
-    USB_CLOCK_TOLERANCE,
-    Clocks,
-    Family,
-    clock_ratios,
-)
+from .base import Family
+from .clocks import CLOCK_BITS, Clocks, ClockSignals, clock_groups
 from .ecp5_pll import ECP5PLL
 from .falling_edge import ecp5_falling_edges
 
-# One PLL; perhaps a second that makes the SDRAM's clocks from ``pix``; and then perhaps USB's.
+# The pixel clock's PLL; perhaps one that runs from that clock; and one for each unrelated group.
 Chain = tuple[ECP5PLL, ...]
+
+_TOLERANCE = 0.0025  # of a clock that is unrelated to the pixel clock; it is what USB allows
 
 # By package, the pin in the tile SPICB0. Project Trellis lacks the bits of its I/O register.
 _UNREGISTERED_PINS = {"BG256": "M9", "MG285": "R16", "BG381": "T3", "BG554": "AD3", "BG756": "AL3"}
@@ -50,7 +45,7 @@ class ECP5(Family[Chain]):
     tools = ("yosys", "nextpnr-ecp5", "ecppack")
     bitstream_suffix = ".bit"
     synthesis: ClassVar[dict[str, str]] = {"synth_opts": "-nowidelut"}
-    drives_sdram = holds_webcam = True
+    name, drives_sdram = "ECP5", True
     # Allowances, not datasheet figures. That for hold is mostly the global clock tree, which
     # nextpnr counts as nothing.
     input_window = (1.0, 3.5)
@@ -60,61 +55,39 @@ class ECP5(Family[Chain]):
         """The 12F is the 25F's die, and nextpnr uses all of it."""
         return max(self.BLOCK_RAMS[self.device], self.BLOCK_RAMS["LFE5U-25F"])
 
-    def plan_clocks(self, oscillator_freq: float, *, dvi: bool, sdram: bool) -> Clocks[Chain]:
-        ratios = clock_ratios(dvi=dvi, sdram=sdram)
-        memory = dict.fromkeys(["sync", "sdram"] if sdram else [], SDRAM_CLOCK_RATIO)
-        solve = partial(
-            ECP5PLL.solve,
-            base_freq=PIXEL_FREQ,
-            tolerance=PIXEL_FREQ_TOLERANCE,
-            lags={"sdram": SDRAM_CLOCK_LAG},
-        )
-        if only := solve(oscillator_freq, ratios=ratios | memory):
-            return Clocks((only,), only.freq("sync") / ratios["sync"], dvi=dvi, sdram=sdram)
-        # Four clocks leave no output for the loop. DVI, which minds jitter most, stays in front.
-        video = {name: ratio for name, ratio in ratios.items() if name not in memory}
-        first = solve(oscillator_freq, ratios=video)
-        if first and (second := solve(first.freq("pix"), ratios=memory)):
-            return Clocks((first, second), first.freq("pix"), dvi=dvi, sdram=sdram)
-        raise BoardError(
-            f"the ECP5's PLL makes no pixel clock from {oscillator_freq / 1e6:g} MHz, since that"
-            f" must be within 1 % of {PIXEL_FREQ / 1e6:g} MHz; use another oscillator"
-        )
-
-    def add_usb_clocks(self, oscillator_freq: float, clocks: Clocks[Chain]) -> Clocks[Chain]:
-        base_freq = USB_CLOCKS["usb"]
-        solve = partial(
-            ECP5PLL.solve,
-            oscillator_freq,
-            base_freq,
-            {name: round(freq / base_freq) for name, freq in USB_CLOCKS.items()},
-            lags={"usb": USB_CLOCK_LAG},
-        )
-        if (pll := solve(tolerance=0) or solve(tolerance=USB_CLOCK_TOLERANCE)) is None:
-            raise BoardError(
-                f"the ECP5's PLL makes no clock within 0.25 % of USB's 48 MHz from"
-                f" {oscillator_freq / 1e6:g} MHz; use another oscillator"
-            )
-        if len(clocks.pll) > 1 and self.device.endswith(("12F", "25F")):
-            raise BoardError(
-                f"from {oscillator_freq / 1e6:g} MHz the monitor and the SDRAM take both PLLs of"
-                f" the {self.device}, and USB needs one; use --store on-chip, or another --output"
-            )
-        return replace(clocks, pll=(*clocks.pll, pll), usb={n: pll.freq(n) for n in USB_CLOCKS})
+    def plan_clocks(self, oscillator_freq: float, wanted: Mapping[str, Clock]) -> Clocks[Chain]:
+        lags = {name: clock.lag for name, clock in wanted.items() if clock.lag}
+        (_, with_the_pixels), *others = clock_groups(wanted).items()
+        chain = _pixel_plls(oscillator_freq, with_the_pixels, lags)
+        for base_freq, ratios in others:
+            solve = partial(ECP5PLL.solve, oscillator_freq, base_freq, ratios, lags=lags)
+            owner = min(ratios, key=ratios.__getitem__).upper()
+            if (pll := solve(tolerance=0) or solve(tolerance=_TOLERANCE)) is None:
+                raise BoardError(
+                    f"the ECP5's PLL makes no clock within 0.25 % of {owner}'s"
+                    f" {base_freq * max(ratios.values()) / 1e6:g} MHz from"
+                    f" {oscillator_freq / 1e6:g} MHz; use another frequency or oscillator"
+                )
+            if len(chain) == (2 if self.device.endswith(("12F", "25F")) else 4):
+                raise BoardError(
+                    f"from {oscillator_freq / 1e6:g} MHz the other clocks take"
+                    f" {'both' if len(chain) == 2 else 'all'} PLLs of the {self.device}, and"
+                    f" {owner} needs one; use --store on-chip, or another --output"
+                )
+            chain += (pll,)
+        return Clocks(chain, wanted, {name: p.freq(name) for p in chain for name in p.dividers})
 
     def make_clocks(
         self, m: Module, oscillator: io.SingleEndedPort, clocks: Clocks[Chain]
-    ) -> tuple[dict[str, Signal], Signal]:
+    ) -> ClockSignals:
         m.submodules.oscillator = buffer = io.Buffer(io.Direction.Input, oscillator)
         first, *others = clocks.pll
         signals, locked = first.add_to(m, buffer.i, name="pll")
-        for pll in others:
-            if "usb" in pll.dividers:
-                more, locked = pll.add_to(m, buffer.i, name="usb_pll", reset=~locked)
-            else:
-                more, locked = pll.add_to(m, signals["pix"], name="sdram_pll", reset=~locked)
+        for number, pll in enumerate(others, 2):
+            reference = signals["pix"] if "sync" in pll.dividers else buffer.i
+            more, locked = pll.add_to(m, reference, name=f"pll{number}", reset=~locked)
             signals |= more
-        return signals, locked
+        return ClockSignals(signals, locked, (CLOCK_BITS, clocks.pixel_domain))
 
     def ddr_output(
         self, m: Module, port: io.SingleEndedPort, bits: Value, *, domain: str, name: str
@@ -160,3 +133,20 @@ class ECP5(Family[Chain]):
             "ffs": utilisation["TRELLIS_FF"],
             "brams": utilisation["DP16KD"],
         }
+
+
+def _pixel_plls(oscillator_freq: float, ratios: dict[str, int], lags: dict[str, float]) -> Chain:
+    solve = partial(ECP5PLL.solve, base_freq=PIXEL_FREQ, tolerance=PIXEL_FREQ_TOLERANCE, lags=lags)
+    if only := solve(oscillator_freq, ratios=ratios):
+        return (only,)
+    # Four clocks leave no output for the loop. Those that are as fast as ``sync`` then go behind,
+    # since the others drive the monitor, which minds jitter most.
+    behind = {name: ratio for name, ratio in ratios.items() if ratio == ratios["sync"]}
+    front = {name: ratio for name, ratio in ratios.items() if name not in behind}
+    first = solve(oscillator_freq, ratios=front) if "pix" in front else None
+    if first and (second := solve(first.freq("pix"), ratios=behind)):
+        return first, second
+    raise BoardError(
+        f"the ECP5's PLL cannot make {', '.join(ratios)} from {oscillator_freq / 1e6:g} MHz, since"
+        f" the pixel clock must be within 1 % of {PIXEL_FREQ / 1e6:g} MHz; use another oscillator"
+    )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from amaranth import Instance, Module, Signal, Value
 
 from ..wiring import BoardError
-from .base import clock_net
+from .clocks import clock_net
 
 # ecppll lets the phase detector go down to 3.125 MHz, but Lattice's datasheet and LiteX do not.
 PFD_RANGE = (10e6, 400e6)

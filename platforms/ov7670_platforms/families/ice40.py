@@ -1,6 +1,7 @@
 """Lattice iCE40."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import ClassVar
 
@@ -9,21 +10,23 @@ from amaranth.build import Attrs
 from amaranth.hdl import IOValue
 from amaranth.lib import io
 
-from ov7670.modeline import PIXEL_FREQ
-from ov7670.store.ram import RAM
-from ov7670.video.dvi import TMDS_CLOCK_RATIO
+from ov7670.interfaces.clocks import Clock
+from ov7670.lib.modeline import PIXEL_FREQ
+from ov7670.store.ram import Memory
 
-from ..wiring import PinJob
+from ..wiring import BoardError, PinJob
 from ..yosys_json import NetlistFile
-from .base import Clocks, Family, clock_net
+from .base import Family
+from .clocks import CLOCK_BITS, Clocks, ClockSignals, clock_groups, clock_net
 from .falling_edge import ice40_falling_edges
 from .ice40_placement import place_near_pins
 from .ice40_pll import ICE40PLL
-from .spram import SPRAM
+from .spram import SPRAMs
 
 _UP5K = "iCE40UP5K"
 _UP5K_PLL_PIN = "35"
 _UP5K_LED_PINS = ("39", "40", "41")
+_FAST_RATIO = 5  # of the one other clock that there can be to the pixel clock, as DVI needs
 _DDR_OUTPUT = 0b010001  # SB_IO's PIN_TYPE; the input is unregistered, to leave its clock free
 
 
@@ -46,31 +49,31 @@ class ICE40(Family[ICE40PLL]):
         " memory_libmap -lib +/ice40/brams.txt; setundef -zero -params t:$__ICE40_RAM4K_",
         "synth_opts": "-run map_ram:",
     }
-    drives_sdram = False
+    name, drives_sdram = "iCE40", False
     # IceStorm's figures for the slowest device, the UP5K, and a third more: the register's set-up,
     # and the way through the clock's own I/O cell.
     input_window = (4.2, 0.8)
     sram_warning = "most iCE40 boards, as shipped, load only from their flash; if so, use --flash"
 
     @property
-    def ram_bytes(self) -> int:
-        return SPRAM.BYTES if self.device == _UP5K else super().ram_bytes
+    def memory(self) -> Memory:
+        return SPRAMs() if self.device == _UP5K else super().memory
 
-    def ram_words(self, width: int) -> int:
-        return SPRAM.words(width) if self.device == _UP5K else super().ram_words(width)
-
-    def ram(self, *, width: int, depth: int) -> RAM:
-        make = SPRAM if self.device == _UP5K else super().ram
-        return make(width=width, depth=depth)
-
-    def plan_clocks(self, oscillator_freq: float, *, dvi: bool, sdram: bool) -> Clocks:
-        ratio = TMDS_CLOCK_RATIO if dvi else 1
-        pll = ICE40PLL.solve(oscillator_freq, ratio * PIXEL_FREQ)
-        return Clocks(pll, pll.output_freq / ratio, dvi=dvi, sdram=sdram)
+    def plan_clocks(self, oscillator_freq: float, wanted: Mapping[str, Clock]) -> Clocks[ICE40PLL]:
+        ratios = clock_groups(wanted)[PIXEL_FREQ]
+        fast = [name for name in ratios if ratios[name] == _FAST_RATIO][:1]
+        if lacking := wanted.keys() - fast:
+            raise BoardError(
+                f"an iCE40 cannot make the clock {min(lacking)}: beside the pixel clock, its PLL"
+                f" gives only one of about {_FAST_RATIO * PIXEL_FREQ / 1e6:.0f} MHz"
+            )
+        pll = ICE40PLL.solve(oscillator_freq, max(ratios.values()) * PIXEL_FREQ)
+        pixel_freq = pll.output_freq / max(ratios.values())
+        return Clocks(pll, wanted, {name: ratio * pixel_freq for name, ratio in ratios.items()})
 
     def make_clocks(
-        self, m: Module, oscillator: io.SingleEndedPort, clocks: Clocks
-    ) -> tuple[dict[str, Signal], Signal]:
+        self, m: Module, oscillator: io.SingleEndedPort, clocks: Clocks[ICE40PLL]
+    ) -> ClockSignals:
         reference: dict[str, Value | IOValue]
         # A PLL takes over the input of the pin beside it, so that pin must go to it directly.
         if self.device == _UP5K and _pin(oscillator) == _UP5K_PLL_PIN:
@@ -78,8 +81,8 @@ class ICE40(Family[ICE40PLL]):
         else:
             m.submodules.oscillator = buffer = io.Buffer(io.Direction.Input, oscillator)
             cell, reference = "SB_PLL40_CORE", {"i_REFERENCECLK": buffer.i}
-        pll: ICE40PLL = clocks.pll
-        output = Signal(name=clock_net("tmds" if clocks.dvi else "sync"))
+        pll, fastest = clocks.pll, max(clocks.domains, key=clocks.domains.__getitem__)
+        output = Signal(name=clock_net(fastest))
         locked = Signal()
         m.submodules.pll = Instance(
             cell,
@@ -94,17 +97,19 @@ class ICE40(Family[ICE40PLL]):
             o_LOCK=locked,
             **reference,
         )
-        if not clocks.dvi:
-            return {"sync": output}, locked
+        if fastest == "sync":
+            return ClockSignals({"sync": output}, locked, (CLOCK_BITS, "sync"))
 
         # Divide by five: high for two cycles, low for three. Any state leads into that sequence.
         ring = Signal(3, reset_less=True)
         pixel_clock = Signal(name=clock_net("sync"))
-        m.d.tmds += ring.eq(Cat(~ring[1] & ~ring[2], ring))
+        m.d[fastest] += ring.eq(Cat(~ring[1] & ~ring[2], ring))
         m.submodules.pixel_clock = Instance(
             "SB_GB", i_USER_SIGNAL_TO_GLOBAL_BUFFER=ring[0], o_GLOBAL_BUFFER_OUTPUT=pixel_clock
         )
-        return {"sync": pixel_clock, "tmds": output}, locked
+        # That is too lopsided for XCLK in Table 4, which is made half a cycle longer.
+        xclk = Cat(ring[0] | ring[1], ring[0]), fastest
+        return ClockSignals({"sync": pixel_clock, fastest: output}, locked, xclk)
 
     def ddr_output(
         self, m: Module, port: io.SingleEndedPort, bits: Value, *, domain: str, name: str
@@ -139,10 +144,6 @@ class ICE40(Family[ICE40PLL]):
     ) -> None:
         ice40_falling_edges(netlist.top)
         place_near_pins(self.device, netlist, work, nextpnr_arguments)
-
-    def xclk_source(self, clocks: Clocks, clock_lane: Value) -> tuple[Value, str]:
-        # The divided pixel clock is too lopsided for Table 4; DVI's clock lane is square.
-        return (clock_lane, "tmds") if clocks.dvi else super().xclk_source(clocks, clock_lane)
 
     def attrs(self, *, pull: str | None = None, weak: bool = False) -> Attrs:
         return Attrs(IO_STANDARD="SB_LVCMOS", PULLUP=int(pull is not None))

@@ -1,10 +1,11 @@
 """The UP5K's four single-port RAMs as one memory."""
 
 import math
+from dataclasses import dataclass
 
 from amaranth import Cat, ClockSignal, Instance, Module, Signal
 
-from ov7670.store.ram import RAM
+from ov7670.store.ram import RAM, Memory
 
 _ROW_BITS = 14
 _NIBBLES = 16  # in a row of all four cells
@@ -17,15 +18,9 @@ class SPRAM(RAM):
     bits: five of 12. The top of the address picks the word, so nothing has to be divided by five.
     """
 
-    BYTES = _NIBBLES // 2 << _ROW_BITS
-
-    @staticmethod
-    def words(width: int) -> int:
-        return _NIBBLES // math.ceil(width / 4) << _ROW_BITS
-
     def __init__(self, *, width: int, depth: int) -> None:
-        if depth > self.words(width):
-            raise ValueError(f"SPRAM holds {self.words(width)} words of {width} bits, not {depth}")
+        if depth > (most := SPRAMs().ram_words(width)):
+            raise ValueError(f"SPRAM holds {most} words of {width} bits, not {depth}")
         self._word_nibbles = math.ceil(width / 4)
         self._slots = math.ceil(depth / (1 << _ROW_BITS))
         super().__init__(width=width, depth=depth)
@@ -65,3 +60,14 @@ class SPRAM(RAM):
             with m.If(slot_read == n):
                 m.d.comb += self.r_data.eq(r_data.word_select(n, len(word)))
         return m
+
+
+@dataclass(frozen=True)
+class SPRAMs(Memory):
+    ram_bytes: int = _NIBBLES // 2 << _ROW_BITS
+
+    def ram_words(self, width: int) -> int:
+        return _NIBBLES // math.ceil(width / 4) << _ROW_BITS
+
+    def ram(self, *, width: int, depth: int) -> RAM:
+        return SPRAM(width=width, depth=depth)

@@ -1,19 +1,5 @@
-"""Logic-analyser recordings of a sensor: reading, measuring and playing through the gateware."""
+"""The bench that plays a recording of the sensor's pins through the gateware."""
 
-from .errors import RecordingError
-from .gateware import play
-from .pins import read_recording
-from .problems import find_problems
-from .timing import Timing, measure
+from .gateware import NO_EDGE, play
 
-__all__ = [
-    "RecordingError",
-    "Timing",
-    "find_problems",
-    "measure",
-    "play",
-    "read_recording",
-    "read_vcd",
-]
-
-read_vcd = read_recording  # its name in release 0.1
+__all__ = ["NO_EDGE", "play"]

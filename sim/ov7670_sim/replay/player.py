@@ -13,8 +13,8 @@ HDL = """
 module player;
     reg start = 0, done = 0, clk = 0, pclk = 0;
     reg [15:0] word = 0;
-    wire [31:0] pixel;
-    wire [7:0] events;
+    wire [25:0] pixel;
+    wire [6:0] events;
     wire valid;
     replayed core (.rst(1'b0), .vsync(word[9]), .href(word[8]), .d(word[7:0]), .*);
 
@@ -24,7 +24,7 @@ module player;
         begin
             #5 clk = 1;
             #5 clk = 0;
-            if (valid) $fwrite(pixels, "%h", pixel);
+            if (valid) $fwrite(pixels, "%h", 32'(pixel));
             if (events != 0) $fwrite(pulses, "%h", events);
         end
     endtask

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from ov7670_host.recordings.video import measure, read_recording
 from ov7670_sim.models.sensor import render
-from ov7670_sim.replay import measure, read_recording
 from tests.gateware.capture.bench import (
     HEIGHT,
     HREF,

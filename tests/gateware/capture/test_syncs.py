@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from ov7670_host.recordings.video import measure, read_recording
 from ov7670_sim.models.sensor import faults, render
-from ov7670_sim.replay import measure, read_recording
 from tests.gateware.capture.bench import HEIGHT, HREF, WIDTH, Run, capture
 from tests.gateware.capture.test_core import PICTURES, ROW, model_run, packed, registers
 

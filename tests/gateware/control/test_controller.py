@@ -12,7 +12,7 @@ from ov7670 import Status
 from ov7670.video.font import text_columns
 from ov7670_platforms import Design
 from ov7670_sim import bench_arguments, bench_result
-from ov7670_sim.bench import Bench, run_bench
+from ov7670_sim.board.bench import Bench, run_bench
 from ov7670_sim.models.sensor import FAULTS, faults
 from sccb_master import Write
 from tests.support.reference import expected_screen, noise

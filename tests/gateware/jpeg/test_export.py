@@ -14,7 +14,7 @@ from ov7670 import steps_for_quality
 from ov7670.export import export_jpeg
 from ov7670_sim import bench_arguments, bench_result, simulate
 from ov7670_sim.models.jpeg import encode
-from tests.gateware.webcam.pictures import decoded
+from tests.gateware.sinks.webcam.pictures import decoded
 from tests.support.blocks import start_clock
 from tests.support.command_line import refusal
 

@@ -12,7 +12,7 @@ from ov7670.jpeg.steering import LEVELS
 from ov7670.jpeg.stream import MotionJPEG
 from ov7670_sim.models.jpeg import encode
 from tests.gateware.jpeg.camera_and_link import File, Frame, play
-from tests.gateware.webcam.pictures import decoded
+from tests.gateware.sinks.webcam.pictures import decoded
 from tests.support.blocks import stream_of
 
 BUDGET = 1e6 / 30

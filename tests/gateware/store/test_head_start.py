@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ov7670.modeline import Placement
+from ov7670.lib.modeline import Placement
 from ov7670.store.head_start import HeadStart
 
 PREFETCH = 512

@@ -8,10 +8,10 @@ from amaranth import Module
 from amaranth.lib.memory import Memory
 from amaranth.sim import Simulator
 
-from ov7670.compressed import BLOCKS, CompressedStore
-from ov7670.packing import RGB565
+from ov7670.lib.packing import RGB565
 from ov7670.sensor.modes import Size
 from ov7670.store.blocks.reference import encode
+from ov7670.store.compressed import BLOCKS, CompressedStore
 from ov7670.store.on_chip import OnChipStore
 from ov7670.store.ram import RAM
 from tests.support.blocks import split_bytes, stream_of

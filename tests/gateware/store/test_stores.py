@@ -9,8 +9,8 @@ import pytest
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, RisingEdge, Timer
 
-from ov7670.modeline import Placement
-from ov7670.packing import RGB565
+from ov7670.lib.modeline import Placement
+from ov7670.lib.packing import RGB565
 from ov7670.store.head_start import HeadStart
 from ov7670.store.on_chip import OnChipStore
 from ov7670.store.sdram import SDRAMStore

@@ -7,7 +7,7 @@ from cocotb.triggers import FallingEdge, RisingEdge
 from ov7670 import Settings
 from ov7670_platforms import Design
 from ov7670_sim import bench_arguments, bench_result, simulate_board
-from ov7670_sim.bench import Bench, run_bench
+from ov7670_sim.board.bench import Bench, run_bench
 from ov7670_sim.models.sensor import SensorOptions, faults
 from tests.support.reference import assert_shows, noise, wrong_pixels
 

@@ -2,7 +2,7 @@
 
 from amaranth.sim import Simulator
 
-from ov7670.modeline import HORIZONTAL, Placement
+from ov7670.lib.modeline import HORIZONTAL, Placement
 from ov7670.video.scanout import Scanout
 
 

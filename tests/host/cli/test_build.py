@@ -15,7 +15,7 @@ from amaranth_boards.ice40_hx8k_b_evn import ICE40HX8KBEVNPlatform
 import ov7670_platforms
 from ov7670 import Settings
 from ov7670.errors import ToolError
-from ov7670.pixels import RGB, PixelStream
+from ov7670.lib.pixels import RGB, PixelStream
 from ov7670_platforms import (
     Board,
     BoardError,
@@ -27,10 +27,10 @@ from ov7670_platforms import (
     build,
     tools,
 )
-from ov7670_platforms.bitstream import _route
-from ov7670_platforms.block_rams import count_block_rams
-from ov7670_platforms.nextpnr_log import NextpnrLog
-from ov7670_platforms.timing import read_timing, timing_misses
+from ov7670_platforms.toolchain.bitstream import _route
+from ov7670_platforms.toolchain.block_rams import count_block_rams
+from ov7670_platforms.toolchain.nextpnr_log import NextpnrLog
+from ov7670_platforms.toolchain.timing import read_timing, timing_misses
 from tests.support.builds import EXAMPLE, built
 from tests.support.command_line import refusal, run
 
@@ -111,7 +111,7 @@ class SlowStage(wiring.Component):
 def test_a_missed_clock_leaves_a_report_and_no_bitstream(tmp_path):
     (tmp_path / "ov7670.bin").write_text("older")
     design = Design("icebreaker", console=False, stages=[SlowStage])
-    miss = r"sync reaches .* of 25\.125 MHz, from viewfinder\..* to viewfinder\.stage0;"
+    miss = r"sync reaches .* of 25\.125 MHz, from viewfinder\..* to viewfinder\.slow_stage;"
     with pytest.raises(TimingError, match=f"timing is not met: {miss}"):
         build(design, tmp_path, seed=7)
     assert not list(tmp_path.rglob("*.bin"))

@@ -8,7 +8,8 @@ import pytest
 from PIL import Image, ImageSequence
 
 from ov7670_platforms import Design
-from ov7670_sim import demo_scene, load_pictures, serve
+from ov7670_sim import demo_scene, load_pictures
+from ov7670_sim.board import serve
 from tests.support.command_line import refusal, run
 from tests.support.reference import assert_shows
 from tests.support.served_board import process

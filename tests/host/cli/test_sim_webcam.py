@@ -8,7 +8,7 @@ from PIL import Image
 
 from ov7670_platforms import Design
 from ov7670_sim import demo_scene
-from tests.gateware.webcam.pictures import psnr, sensors_picture
+from tests.gateware.sinks.webcam.pictures import psnr, sensors_picture
 from tests.support.command_line import refusal, run
 
 WEBCAM = ["sim", "--board", "ulx3s-12f", "--webcam"]

@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from ov7670.compressed import BLOCKS
-from ov7670.console.protocol import Command
 from ov7670.errors import SettingsError
 from ov7670.sensor import registers as reg
 from ov7670.settings.settings import Settings
+from ov7670.sinks.console.protocol import Command
+from ov7670.store.compressed import BLOCKS
 from ov7670_host import Connection, ConsoleError, SensorError
 from ov7670_host.client import port, remote
 from ov7670_host.client.link import encode_request

@@ -16,7 +16,7 @@ import pytest
 import serial
 
 from ov7670.camera import Counters
-from ov7670.packing import GREY8, RGB444, RGB555, RGB565
+from ov7670.lib.packing import GREY8, RGB444, RGB555, RGB565
 from ov7670.sensor import registers as reg
 from ov7670.sensor.modes import Size
 from ov7670_host import Connection, ConsoleError

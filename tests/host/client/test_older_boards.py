@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from ov7670 import SettingsError
-from ov7670.console.protocol import Command
 from ov7670.interfaces.status import Status
 from ov7670.sensor.register_file import RegisterFile
+from ov7670.sinks.console.protocol import Command
 from ov7670_host import ConsoleError
 from ov7670_host.client.doctor import diagnose
 from ov7670_host.client.names import parse_change

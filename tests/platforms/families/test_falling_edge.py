@@ -6,7 +6,7 @@ from amaranth.build import Clock, Pins, Resource, Subsignal
 
 from ov7670 import Camera, Settings, connect_sensor
 from ov7670_platforms import BOARDS, build_top
-from ov7670_platforms.bitstream import WORK_FOLDER
+from ov7670_platforms.toolchain.bitstream import WORK_FOLDER
 from tests.support.builds import top_module
 
 

@@ -5,6 +5,8 @@ import re
 
 import pytest
 
+from ov7670.store.plans import SDRAMPlan
+from ov7670.video.dvi import TMDS_CLOCKS
 from ov7670_platforms import BOARDS, BoardError
 from ov7670_platforms.tools import run_tool
 
@@ -14,7 +16,8 @@ OSCILLATORS_MHZ = [12, 16, 20, 24, 25, 27, 30, 40, 48, 50, 100, 125]
 
 
 def plan(family, mhz, *, dvi=True, sdram=False):
-    return family.plan_clocks(mhz * 1e6, dvi=dvi, sdram=sdram)
+    wanted = {**(SDRAMPlan.clocks if sdram else {}), **(TMDS_CLOCKS if dvi else {})}
+    return family.plan_clocks(mhz * 1e6, wanted)
 
 
 @pytest.mark.parametrize(("mhz", "dvi"), [(12, False), (12, True), (16, False), (100, True)])

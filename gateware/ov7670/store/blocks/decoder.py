@@ -1,10 +1,13 @@
 """From the words of a compressed frame to pixels, for the display."""
 
+from typing import Annotated
+
 from amaranth import Cat, Module, Mux, Signal, Value, signed
-from amaranth.lib import data, wiring
+from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
-from ...counters import wrapping_counter
+from ...lib.counters import wrapping_counter
+from ...lib.members import Component
 from .format import (
     CHANGES,
     SIDE,
@@ -22,7 +25,7 @@ from .lookup import lookup
 YUV = data.StructLayout({"y": 8, "u": 8, "v": 8})
 
 
-class BlockDecoder(wiring.Component):
+class BlockDecoder(Component):
     """Gives a pixel for each ``fetch``, in any cycle, and each line `repeats` times.
 
     It keeps no line: a block's words are read again for each of its lines. That takes three cycles
@@ -42,26 +45,17 @@ class BlockDecoder(wiring.Component):
 
     LATENCY = 6
 
-    restart: Signal
-    fetch: Signal
-    pixel: data.View
-    read: Signal
-    place: data.View
-    word: Signal
+    restart: Annotated[Signal, In(1)]
+    fetch: Annotated[Signal, In(1)]
+    pixel: Annotated[data.View, Out(YUV)]
+    read: Annotated[Signal, Out(1)]
+    place: Annotated[data.View, Out(Place)]
+    word: Annotated[Signal, In(WORD_BITS)]
 
     def __init__(self, layout: BlockLayout, *, repeats: int) -> None:
         self.layout = layout
         self.repeats = repeats
-        super().__init__(
-            {
-                "restart": In(1),
-                "fetch": In(1),
-                "pixel": Out(YUV),
-                "read": Out(1),
-                "place": Out(Place),
-                "word": In(WORD_BITS),
-            }
-        )
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -1,13 +1,15 @@
 """From pixels to the words of a compressed frame."""
 
 from bisect import bisect
+from typing import Annotated
 
 from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...counters import has_reached
-from ...pixels import PixelStream, pipe
+from ...lib.counters import has_reached
+from ...lib.members import Component
+from ...lib.pixels import PixelStream, pipe
 from .format import (
     CHANGES,
     LEAST_SPANS,
@@ -32,7 +34,7 @@ _Measured = data.StructLayout(
 )
 
 
-class BlockEncoder(wiring.Component):
+class BlockEncoder(Component):
     """Compresses frames of YUV422, a pixel in every cycle.
 
     Members
@@ -45,15 +47,13 @@ class BlockEncoder(wiring.Component):
         Exchanges U and V.
     """
 
-    i: stream.Interface
-    o: stream.Interface
-    swap_uv: Signal
+    i: Annotated[stream.Interface, In(PixelStream(16))]
+    o: Annotated[stream.Interface, Out(PixelStream(PlacedWord))]
+    swap_uv: Annotated[Signal, In(1)]
 
     def __init__(self, layout: BlockLayout) -> None:
         self.layout = layout
-        super().__init__(
-            {"i": In(PixelStream(16)), "o": Out(PixelStream(PlacedWord)), "swap_uv": In(1)}
-        )
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

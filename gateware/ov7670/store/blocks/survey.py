@@ -1,13 +1,15 @@
 """Measuring each block, while its pixels wait."""
 
 from collections.abc import Callable
+from typing import Annotated
 
 from amaranth import Cat, Module, Mux, Signal, Value
-from amaranth.lib import data, memory, stream, wiring
+from amaranth.lib import data, memory, stream
 from amaranth.lib.wiring import In, Out
 
-from ...counters import has_reached
-from ...pixels import PixelStream
+from ...lib.counters import has_reached
+from ...lib.members import Component
+from ...lib.pixels import PixelStream
 from .format import SIDE, BlockLayout
 
 #: A pixel's `luma`, its block's lowest and highest, and where it lies in the block. In the first
@@ -19,15 +21,15 @@ Surveyed = data.StructLayout(
 _MEAN_BITS = 3  # a block has eight samples each of U and V
 
 
-class BlockSurvey(wiring.Component):
+class BlockSurvey(Component):
     """Gives each YUV422 pixel four lines late, when all of its block has been seen.
 
     One pixel passes in each cycle. A frame's last four lines follow at once, from memory, while
     ``i`` waits. A frame that ends early loses them.
     """
 
-    i: stream.Interface
-    o: stream.Interface
+    i: Annotated[stream.Interface, In(PixelStream(16))]
+    o: Annotated[stream.Interface, Out(PixelStream(Surveyed))]
 
     def __init__(self, layout: BlockLayout) -> None:
         self.layout = layout
@@ -35,7 +37,7 @@ class BlockSurvey(wiring.Component):
         self._y = Signal(range(layout.height + SIDE), name="y")
         self._next_x = Signal.like(self._x, name="next_x")
         self._next_y = Signal.like(self._y, name="next_y")
-        super().__init__({"i": In(PixelStream(16)), "o": Out(PixelStream(Surveyed))})
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -1,0 +1,89 @@
+"""The pixel stream that every stage speaks."""
+
+from typing import cast
+
+from amaranth import Module, Mux, Signal
+from amaranth.hdl import ShapeLike, ValueLike
+from amaranth.lib import data, fifo, stream
+
+RGB = data.StructLayout({"b": 8, "g": 8, "r": 8})
+
+
+def PixelStream(shape: ShapeLike) -> stream.Signature:
+    """A stream of pixels in reading order: ``data``, ``start_of_frame`` and ``end_of_line``.
+
+    Lines are always whole. A frame may end early, and the next ``start_of_frame`` then realigns.
+    """
+    return stream.Signature(
+        data.StructLayout({"data": shape, "start_of_frame": 1, "end_of_line": 1})
+    )
+
+
+def pipe(
+    m: Module, source: stream.Interface, value: ValueLike, *, shape: ShapeLike, name: str
+) -> stream.Interface:
+    """Add one pipeline stage: return `source` a cycle later, with `value` as its ``data``.
+
+    The stage passes a pixel in every cycle, and drives ``source.ready``.
+    """
+    result = PixelStream(shape).create(path=(name,))
+    m.d.comb += source.ready.eq(result.ready | ~result.valid)
+    with m.If(source.ready):
+        m.d.sync += [
+            result.valid.eq(source.valid),
+            result.p.data.eq(value),
+            result.p.start_of_frame.eq(source.p.start_of_frame),
+            result.p.end_of_line.eq(source.p.end_of_line),
+        ]
+    return result
+
+
+def relabel(m: Module, source: stream.Interface, sink: stream.Interface, value: ValueLike) -> None:
+    """Connect two pixel streams without a register, with `value` as the ``data``."""
+    m.d.comb += [
+        sink.valid.eq(source.valid),
+        source.ready.eq(sink.ready),
+        sink.p.data.eq(value),
+        sink.p.start_of_frame.eq(source.p.start_of_frame),
+        sink.p.end_of_line.eq(source.p.end_of_line),
+    ]
+
+
+def registered(m: Module, source: stream.Interface, *, name: str) -> stream.Interface:
+    """Return `source` a cycle later, with a register in every path: in that of ``ready`` too.
+
+    This is a skid buffer. Its spare place takes the word that comes while ``ready`` is on its way.
+    """
+    result = source.signature.create(path=(name,))
+    spare = Signal.like(source.payload, name=f"{name}_spare", reset_less=True)
+    is_full = Signal(name=f"{name}_is_full")
+    m.d.comb += source.ready.eq(~is_full)
+    with m.If(~is_full):
+        m.d.sync += [spare.eq(source.payload), is_full.eq(source.valid)]
+    with m.If(result.ready | ~result.valid):
+        m.d.sync += [
+            result.valid.eq(source.valid | is_full),
+            result.payload.eq(Mux(is_full, spare, source.payload)),
+            is_full.eq(0),
+        ]
+    return result
+
+
+def join(m: Module, source: stream.Interface, sink: stream.Interface) -> None:
+    """Connect two streams whose payloads have the same bits, whatever their types."""
+    m.d.comb += [
+        sink.valid.eq(source.valid),
+        sink.payload.eq(source.payload),
+        source.ready.eq(sink.ready),
+    ]
+
+
+def queued(
+    m: Module, source: stream.Interface, queue: fifo.SyncFIFOBuffered | fifo.AsyncFIFO, *, name: str
+) -> stream.Interface:
+    """Return `source` after `queue`."""
+    m.submodules[name] = queue
+    result = source.signature.create(path=(f"from_{name}",))
+    join(m, source, cast(stream.Interface, queue.w_stream))  # The stubs have these types wrong.
+    join(m, cast(stream.Interface, queue.r_stream), result)
+    return result

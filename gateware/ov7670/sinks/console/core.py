@@ -1,0 +1,255 @@
+"""The console: it carries out the host's requests."""
+
+import math
+from typing import Annotated
+
+from amaranth import Array, Module, Mux, Signal, Value
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+from amaranth.utils import ceil_log2
+
+from ...interfaces.camera_port import CameraInterface, CameraPort
+from ...interfaces.events import Events
+from ...interfaces.register_port import OTHER_IDS, RegisterInterface, RegisterPort
+from ...interfaces.status import Status
+from ...interfaces.store import SnapshotInterface, SnapshotPort
+from ...lib.counters import has_reached
+from ...lib.members import Component
+from ...lib.packing import FramePacking
+from ...settings.settings import Settings
+from .description import Description
+from .framing import INDEX_BITS, ReplyEncoder, RequestDecoder
+from .meter import Meter
+from .protocol import ABILITIES, BAUD, LEASE, STATUS_WORDS, Command, Flags, Readings, word_of
+from .ram import WordRAM
+from .uart import UARTReceiver, UARTTransmitter, cycles_per_bit
+
+_LEAST_BEATS = 16  # in a lease
+_DRIVEN = ("restart", "allow_silence", "power_down", "clear_counters", "swap_uv")
+
+
+class Console(Component):
+    """Serves one request at a time, in ``sync``, and ignores those that come meanwhile.
+
+    Every request is answered, and only a register access can keep it waiting: until the controller
+    has ended a start-up. What a host holds is let go `lease` seconds after the last reply, or when
+    the next host asks for the description.
+
+    Parameters
+    ----------
+    settings, xclk_freq, packing, board, locks
+        What the ROM is to describe; see `Description`.
+    clk_freq
+        Of ``sync``, in hertz.
+
+    Members
+    -------
+    uart_rx, uart_tx
+        The serial port's pins.
+    camera : Out(CameraPort)
+    registers : Out(RegisterPort)
+    snapshot : Out(SnapshotPort)
+    """
+
+    uart_rx: Annotated[Signal, In(1, init=1)]
+    uart_tx: Annotated[Signal, Out(1, init=1)]
+    camera: Annotated[CameraInterface, Out(CameraPort(*_DRIVEN))]
+    registers: Annotated[RegisterInterface, Out(RegisterPort)]
+    snapshot: Annotated[SnapshotInterface, Out(SnapshotPort)]
+
+    def __init__(
+        self,
+        settings: Settings,
+        *,
+        xclk_freq: float,
+        packing: FramePacking,
+        board: str,
+        locks: bool,
+        clk_freq: float,
+        lease: float = LEASE,
+    ) -> None:
+        self._bit_cycles = cycles_per_bit(clk_freq, BAUD)
+        self._meter = Meter(
+            clk_freq=clk_freq,
+            bytes_per_pixel=settings.format.bytes_per_pixel,
+            longest_beat=lease / _LEAST_BEATS,
+        )
+        self._lease_beats = math.ceil(lease / self._meter.beat_period)
+        self.description = Description(
+            board=board,
+            settings=settings,
+            packing=packing,
+            xclk_freq=xclk_freq,
+            tick=self._meter.tick_period,
+            locks=locks,
+            counters=tuple(Events.members),
+            abilities=ABILITIES,
+        )
+        super().__init__()
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.receiver = receiver = UARTReceiver(cycles=self._bit_cycles)
+        m.submodules.decoder = decoder = RequestDecoder()
+        m.submodules.encoder = encoder = ReplyEncoder()
+        m.submodules.transmitter = transmitter = UARTTransmitter(cycles=self._bit_cycles)
+        m.submodules.meter = meter = self._meter
+        wiring.connect(m, encoder.o, transmitter.i)
+        m.d.comb += [
+            receiver.rx.eq(self.uart_rx),
+            decoder.data.eq(receiver.data),
+            decoder.valid.eq(receiver.valid),
+            decoder.o.ready.eq(encoder.done),
+            encoder.tag.eq(decoder.o.p.tag),
+            self.uart_tx.eq(transmitter.tx),
+            meter.activity.eq(self.camera.activity),
+            meter.events.eq(self.camera.events),
+            meter.clear.eq(self.camera.clear_counters),
+            meter.stored.eq(self.camera.stored),
+        ]
+
+        # A reset does not reach the counters' memory.
+        at_reset = {"swap_uv": self.description.settings.swap_uv, "clear_counters": 1}
+        flags = Flags(Signal(Flags, name="flags", init=at_reset))
+        self._serve(m, decoder, encoder, flags)
+        self._obey(m, flags, decoder.o)
+        return m
+
+    def _serve(
+        self, m: Module, decoder: RequestDecoder, encoder: ReplyEncoder, flags: data.View
+    ) -> None:
+        requests = decoder.o
+        command, argument = requests.p.command, requests.p.argument
+        reply, registers, snapshot = encoder.i, self.registers, self.snapshot
+
+        index = argument[:INDEX_BITS]
+        stored_word, looked_up = self._look_up(m, command, index, flags)
+        word = Signal(16, reset_less=True)
+        m.d.comb += [
+            reply.p.word.eq(word),
+            snapshot.addr.eq(argument),
+            registers.cmd.p.read.eq(command == Command.READ_REGISTER),
+            registers.cmd.p.id.eq(Array([0, *OTHER_IDS])[argument[16:18]]),
+            registers.cmd.p.addr.eq(argument[8:]),
+            registers.cmd.p.data.eq(argument),
+            registers.rsp.ready.eq(1),
+        ]
+
+        with m.FSM():
+            with m.State("IDLE"):
+                with m.If(requests.valid):
+                    m.next = "ADDRESSING"
+            with m.State("ADDRESSING"):
+                m.d.sync += reply.p.last.eq(index == 0)
+                with m.If(looked_up):
+                    m.next = "FETCHING"
+                with m.Switch(command):
+                    with m.Case(Command.PIXELS):
+                        # Only a frozen store may be read. The host learns of a thaw from STATUS.
+                        with m.If(snapshot.frozen):
+                            m.d.sync += snapshot.read.eq(1)
+                            m.next = "READING_PIXEL"
+                    with m.Case(Command.READ_REGISTER, Command.WRITE_REGISTER):
+                        m.d.sync += [reply.p.last.eq(1), registers.cmd.valid.eq(1)]
+                        m.next = "ASKING_SENSOR"
+                    with m.Case(Command.SET_FLAGS):
+                        mask, old = argument[8:], flags.as_value()
+                        m.d.sync += [reply.p.last.eq(1), flags.eq(old & ~mask | argument & mask)]
+                    with m.Case(Command.POWER_DOWN):
+                        m.d.sync += [reply.p.last.eq(1), self.camera.power_down.eq(argument[0])]
+            with m.State("FETCHING"):
+                m.d.sync += word.eq(stored_word)
+                m.next = "SENDING"
+            with m.State("READING_PIXEL"):
+                m.d.sync += word.eq(snapshot.data)
+                with m.If(snapshot.valid):
+                    m.d.sync += snapshot.read.eq(0)
+                    m.next = "SENDING"
+            with m.State("ASKING_SENSOR"):
+                m.d.comb += encoder.stalled.eq(1)
+                m.d.sync += word.eq(registers.rsp.payload)
+                with m.If(registers.cmd.ready):
+                    m.d.sync += registers.cmd.valid.eq(0)
+                with m.If(registers.rsp.valid):
+                    m.next = "SENDING"
+            with m.State("SENDING"):
+                m.d.comb += [reply.valid.eq(1), decoder.count_down.eq(reply.ready)]
+                with m.If(reply.ready):
+                    m.next = "ADDRESSING"
+                with m.If(reply.ready & reply.p.last):
+                    m.next = "ENDING"
+            with m.State("ENDING"):
+                with m.If(encoder.done):
+                    m.next = "IDLE"
+
+    def _look_up(
+        self, m: Module, command: Value, index: Value, flags: data.View
+    ) -> tuple[Value, Value]:
+        """A word of the description or the status, and whether it is there in the next cycle.
+
+        One memory holds the description, and at its top what the meter reports.
+        """
+        words, report = self.description.to_rom(), self._meter.o
+        depth = 2 ** ceil_log2(len(words) + STATUS_WORDS)
+        m.submodules.ram = ram = WordRAM(depth, words)
+        status_start, is_status = depth - STATUS_WORDS, command != Command.DESCRIBE
+        m.d.comb += [
+            ram.w_addr.eq(status_start | report.word),
+            ram.w_data.eq(report.value),
+            ram.w_en.eq(report.valid),
+            ram.r_addr.eq(index | Mux(is_status, status_start, 0)),
+        ]
+
+        readings = Readings(Signal(Readings, name="readings"))
+        m.d.comb += [
+            readings.flags.eq(flags),
+            readings.status.eq(self.camera.status),
+            readings.configured.eq(self.camera.configured),
+            readings.settled.eq(self.camera.settled),
+            readings.locked.eq(self.camera.locked),
+            readings.frozen.eq(self.snapshot.frozen),
+            readings.powered_down.eq(self.camera.power_down),
+            readings.line_bytes.eq(self._meter.line_bytes),
+            readings.sample.eq(self._meter.sample),
+        ]
+        # These come from registers, and the memory has zeros in their place.
+        word: Value = ram.r_data
+        for name in ("flags", "line_bytes", "sample"):
+            chosen = Signal(name=f"{name}_chosen", reset_less=True)
+            m.d.sync += chosen.eq(is_status & (index[: len(report.word)] == word_of(name)))
+            word |= Mux(chosen, readings.as_value().word_select(word_of(name), 16), 0)
+        return word, ~ram.w_en
+
+    def _obey(self, m: Module, flags: data.View, requests: stream.Interface) -> None:
+        """Act on the flags, and take back those that a host has left behind."""
+        silence = Signal(range(self._lease_beats + 1))
+        lapsed = Signal()
+        with m.If(requests.valid):
+            m.d.sync += [silence.eq(0), lapsed.eq(requests.p.command == Command.DESCRIBE)]
+        with m.Elif(self._meter.beat):
+            m.d.sync += silence.eq(silence + 1)
+            with m.If(has_reached(silence, self._lease_beats)):
+                m.d.sync += lapsed.eq(1)
+        with m.If(lapsed):
+            m.d.sync += flags.freeze.eq(0)
+
+        was_configured = Signal()
+        m.d.sync += [
+            was_configured.eq(self.camera.configured),
+            self.camera.restart.eq(lapsed & flags.borrowed),
+        ]
+        with m.If(~self.camera.configured):
+            m.d.sync += [flags.borrowed.eq(0), flags.allow_silence.eq(0)]
+            with m.If(
+                was_configured & (self.camera.status == Status.RUNNING) & ~self.camera.restart
+            ):
+                m.d.sync += flags.lost_settings.eq(1)
+        with m.If(flags.clear_counters):
+            m.d.sync += flags.clear_counters.eq(0)
+
+        m.d.comb += [
+            self.snapshot.freeze.eq(flags.freeze),
+            self.camera.swap_uv.eq(flags.swap_uv),
+            self.camera.allow_silence.eq(flags.allow_silence),
+            self.camera.clear_counters.eq(flags.clear_counters),
+        ]

@@ -1,0 +1,1 @@
+"""What changes the picture on its way from the camera to the store."""

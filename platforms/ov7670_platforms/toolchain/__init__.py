@@ -1,0 +1,1 @@
+"""Building a bitstream with the open tools, and loading it."""

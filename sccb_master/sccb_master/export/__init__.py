@@ -1,0 +1,1 @@
+"""All that writes files: the Verilog, its constraints and its C header."""

@@ -1,0 +1,76 @@
+"""Verilog that is ready for any vendor's tools."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+
+from amaranth import Elaboratable, Value
+
+from ..units import Frequency, hertz
+from .constraints import constraints
+from .convert import to_verilog
+from .memories import in_pieces
+from .synchronisers import Synchronisers
+
+# Yosys writes a statement for each word of a memory, even if all are zero. A loop in their place
+# would have more turns than Quartus and Vivado allow, so only simulators get to see it.
+_ZEROED_MEMORY = re.compile(
+    r"^  initial begin\n    (\w+)\[0\] = \d+'h0+;\n(?:    \1\[(\d+)\] = \d+'h0+;\n){256,}+  end$",
+    re.MULTILINE,
+)
+_ZEROING_LOOP = r"""`ifndef SYNTHESIS
+  /* synthesis translate_off */
+  initial begin : zeroing_\g<1>
+    integer word;
+    for (word = 0; word <= \2; word = word + 1) \1[word] = 0;
+  end
+  /* synthesis translate_on */
+`endif"""
+
+
+#: The lines for a module's other clocks, in a dialect and for a frequency of ``clk``.
+MoreConstraints = Callable[[str, float | None], Iterable[str]]
+
+
+class _AnyVendor(Synchronisers):
+    """The platform of an export."""
+
+    get_memory = staticmethod(in_pieces)
+
+
+class Verilog(str):
+    """The text of the module `name`. It can also give that module's timing constraints."""
+
+    name: str
+    clk_freq: float | None
+    more_constraints: MoreConstraints | None
+
+    def constraints(self, dialect: str, *, clk_freq: Frequency | None = None) -> str:
+        """As "xdc" or "sdc". Give `clk_freq` for a module that was made without one."""
+        freq = self.clk_freq if clk_freq is None else hertz(clk_freq, "clk_freq")
+        stage = Synchronisers(self.name).first_stage
+        text = constraints(dialect, self.name, freq, first_stage=stage if stage in self else None)
+        more = self.more_constraints(dialect, freq) if self.more_constraints else ()
+        return "\n".join([*text, *more, ""])
+
+
+def portable_verilog(
+    design: Elaboratable,
+    *,
+    name: str,
+    ports: Sequence[Value] | None = None,
+    header: str = "",
+    clk_freq: float | None = None,
+    more_constraints: MoreConstraints | None = None,
+) -> Verilog:
+    """As `to_verilog`, with every `FFSynchronizer` marked and deep memories in powers of two.
+
+    An empty memory of over 256 words is zeroed only in simulation: `design` must not rely on that.
+    """
+    platform = _AnyVendor(name)
+    text = to_verilog(design, name=name, ports=ports, header=header, platform=platform)
+    # Verilator refuses a top module that has a port of its own name.
+    if re.search(rf"(?m)^module {name}\([^)]*\b{name}\b", text):
+        raise ValueError(f"the module has a port called {name}, so it needs another name")
+    verilog = Verilog(_ZEROED_MEMORY.sub(_ZEROING_LOOP, platform.mark(text)))
+    verilog.name, verilog.clk_freq, verilog.more_constraints = name, clk_freq, more_constraints
+    return verilog

@@ -1,0 +1,85 @@
+"""Simulating a board from a plain Python program."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from numbers import Integral
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ov7670.errors import ArgumentError, expect
+
+from ..images import PictureLike, as_pictures
+from ..models.sensor import Fault, SensorOptions
+from ..models.sensor.options import DEFAULT_OPTIONS
+from . import recording
+from .bench import check_run, run_bench
+from .forecast import Forecast
+from .recording import Recording, Script
+
+if TYPE_CHECKING:
+    from ov7670_platforms import Design
+
+
+class NoPictureWarning(UserWarning):
+    """No frame reached the screen, though no fault was asked for."""
+
+
+def simulate_board(
+    design: "Design",
+    pictures: PictureLike | Sequence[PictureLike],
+    *,
+    frames: int = 1,
+    faults: Sequence[Fault] = (),
+    options: SensorOptions = DEFAULT_OPTIONS,
+    simulator: str = "verilator",
+    waves: Path | None = None,
+    progress: Callable[[str], None] = lambda text: None,
+) -> Recording:
+    """Power `design` up, show the sensor model `pictures`, and film `frames` of them on the screen.
+
+    Pictures are 480x640x3 uint8 RGB arrays, Pillow images or files, one for each frame of the
+    sensor, and repeat. To film more than one frame, the sensor is first given time to lock.
+    `faults` and `options` are the sensor model's. A model that sees a rule broken raises
+    `SimulationError`. If no frame comes through, a warning and `Recording.problem` say why.
+    """
+    check_run(design, faults)
+    expect(frames, Integral, "frames", like="3")
+    expect(options, SensorOptions, "options", like="SensorOptions(pclk_delay_ps=5000)")
+    if frames < 1:
+        raise ArgumentError(f"frames must be at least 1, not {frames}")
+    wait_for_lock = frames > 1 and design.lock_plan is not None
+    buffers = design.storage.buffers if design.storage else 0
+    script = Script(
+        pictures=as_pictures(pictures, most=frames)[:frames],
+        frames=frames,
+        wait_for_lock=wait_for_lock,
+        forecast=Forecast.of(
+            design.setup,
+            bus_freq=design.bus_freq,
+            frames=frames,
+            wait_for_lock=wait_for_lock,
+            must_fill=buffers == 1 and design.monitor is not None,
+        ),
+        faults=tuple(faults),
+        options=replace(options, sensor=options.sensor or design.settings.sensor.value),
+        placement=design.placement,
+        pixel_freq=design.clocks.pixel_freq,
+        fps=design.timing.fps,
+        buffers=buffers,
+        packing=design.packing,
+        has_stages=bool(design.stages),
+        pins=tuple(name for sink in design.sinks for name in sink.outputs),
+    )
+    (result,) = run_bench(
+        design,
+        test_module=recording.__name__,
+        simulator=simulator,
+        arguments=script,
+        waves=waves,
+        progress=progress,
+    )
+    assert isinstance(result, Recording)
+    if result.problem and not faults:
+        warnings.warn(NoPictureWarning(f"no picture: {result.problem}"), stacklevel=2)
+    return result
