@@ -56,7 +56,7 @@ class _VerilogRAM(RAM):
 
 def _gateware(settings: Settings) -> str:
     m = Module()
-    m.submodules.capture = capture = Capture(settings)
+    m.submodules.capture = capture = Capture.for_settings(settings)
     m.submodules.to_rgb = to_rgb = ToRGB(settings)
     placement = Placement(settings.width, settings.height)
     m.submodules.store = store = OnChipStore(placement, packing=RGB565, ram=_VerilogRAM)

@@ -1,31 +1,49 @@
 """A sink of your own: a lamp on one pin, which lights when the picture is dark.
 
-python examples/lamp.py
+    python examples/lamp.py
+    ov7670 sim --size 40x30 --output none --sink examples/lamp.py:Lamp --serve 7670
+
+With the second, try `ov7670 watch` and `ov7670 set lamp.level=250`.
 """
 
-from amaranth import Signal
+from amaranth import Module, Signal
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
 from PIL import Image
 
-from ov7670 import Settings
-from ov7670_platforms import Design, Sink, build
+from ov7670 import GREY, PixelStream, ResultStream, Settings
+from ov7670_platforms import Design, build
 from ov7670_sim import simulate_board
 
 
-class Lamp(Sink):
+class Lamp(wiring.Component):
     outputs = {"lamp": "pmod_2:1"}
 
-    def attach(self, m, feed, pins):
-        size = feed.setup.settings.size
-        pixels = feed.pixels()
-        bright = Signal(range(size.width * size.height + 1))
-        m.d.comb += pixels.ready.eq(1)
-        with m.If(pixels.valid & pixels.p.start_of_frame):
-            m.d.sync += [pins.lamp.eq(bright < size.width * size.height // 4), bright.eq(0)]
-        with m.Elif(pixels.valid & (pixels.p.data.g >= 128)):
-            m.d.sync += bright.eq(bright + 1)
+    i: In(PixelStream(GREY))
+    controls: In(data.StructLayout({"level": range(256)}), init={"level": 128})
+    results: Out(ResultStream({"bright": range(640 * 480 + 1)}))
+    lamp: Out(1)
+
+    def __init__(self, settings):
+        self.pixels = settings.width * settings.height
+        super().__init__()
+
+    def elaborate(self, platform):
+        m = Module()
+        seen, bright = Signal(range(self.pixels + 1)), self.results.p.data.bright
+        is_bright = self.i.p.data >= self.controls.level
+        m.d.comb += self.i.ready.eq(1)
+        with m.If(self.results.valid & self.results.ready):
+            m.d.sync += [self.results.valid.eq(0), self.lamp.eq(bright < self.pixels // 4)]
+        with m.If(self.i.valid & self.i.p.start_of_frame):
+            m.d.sync += [seen.eq(1), bright.eq(is_bright)]
+        with m.Elif(self.i.valid):
+            m.d.sync += [seen.eq(seen + 1), bright.eq(bright + is_bright)]
+            m.d.sync += self.results.valid.eq(seen == self.pixels - 1)
+        return m
 
 
-DESIGN = Design("icebreaker", Settings(size="40x30"), output="none", console=False, sinks=[Lamp])
+DESIGN = Design("icebreaker", Settings(size="40x30"), output="none", sinks=[Lamp])
 
 if __name__ == "__main__":
     for colour in ("black", "white"):

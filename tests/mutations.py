@@ -28,8 +28,8 @@ MUTATIONS = [
     *in_file(
         "sccb_master/sccb_master/master.py",
         "tests/sccb_master/test_master.py",
-        ("SIO_C rises one cycle early", "self.timing.low - 1", "self.timing.low - 2"),
-        ("a missing acknowledge ignored", "| slot_ends & should_be_low & sio_d", ""),
+        ("SIO_C rises one cycle early", "timing.low - 1", "timing.low - 2"),
+        ("a missing acknowledge ignored", "| timer.slot_ends & awaiting_ack & sio_d", ""),
     ),
     *in_file(
         "gateware/ov7670/capture/core.py",
@@ -39,7 +39,7 @@ MUTATIONS = [
             "clk_edge=edge",
             'clk_edge="neg"',
         ),
-        ("bytes swapped", "and not settings.yuv_order.chroma_first", "and False"),
+        ("bytes swapped", "and not self.yuv_order.chroma_first", "and False"),
     ),
     *in_file(
         "gateware/ov7670/capture/core.py",

@@ -111,7 +111,7 @@ class Camera(Component):
                 f"pixels come at {pixel_rate / 1e6:.4g} MHz, faster than the {clk_freq / 1e6:.4g}"
                 " MHz clock; use a faster clock, a smaller size or a lower fps"
             )
-        self.capture = Capture(settings)
+        self.capture = Capture.for_settings(settings)
         self._controller = Controller(
             self.setup, clk_freq=clk_freq, bus_freq=frequency(bus_freq, "bus_freq")
         )

@@ -4,29 +4,32 @@ import itertools
 import re
 from collections.abc import Callable, Container, Sequence
 
-from amaranth import Cat, Const, Module
-from amaranth.lib import fifo, wiring
+from amaranth import Cat, Const, Module, Signal
+from amaranth.lib import fifo, stream, wiring
 from amaranth.lib.wiring import Out
 
 from .camera import Camera
 from .color.convert import ToRGB
 from .color.from_rgb import FromRGB
+from .color.grey import converted
 from .errors import ArgumentError
 from .interfaces.camera_port import CameraInterface, CameraPort
 from .interfaces.feed import Feed
 from .interfaces.lock_plan import LockPlan
 from .interfaces.pins import SensorInterface, SensorPins
-from .interfaces.roles import Role, role_of
+from .interfaces.roles import Role, roles_of
 from .interfaces.store import Store
 from .lib.arbiter import round_robin
 from .lib.members import members_of
 from .lib.pixels import RGB, PixelStream, join, queued, relabel
 from .lib.tap import add_tap
 from .stages.chain import Stage, add_chain
+from .stages.panels import Panels
 
 _STAGE_FIFO_DEPTH = 128
 _NO_COLOUR = 128  # U and V for grey, whose pixels have only luma
-_OWN_SUBMODULES = ("camera", "to_rgb", "from_rgb", "store", "stage_fifo")
+# Those of its own submodules, and the keys that stand beside the results of a frame.
+_TAKEN_NAMES = ("camera", "to_rgb", "from_rgb", "store", "stage_fifo", "frame", "lost")
 
 
 class Viewfinder(wiring.Component):
@@ -48,39 +51,45 @@ class Viewfinder(wiring.Component):
         sinks: Sequence[Callable[[Feed], wiring.Component]] = (),
     ) -> None:
         self.camera, self.store, self._to_rgb = camera, store, ToRGB(camera.settings)
-        #: What leaves the last stage, and the signals of a `CameraPort`.
-        self.pixels = PixelStream(RGB).create(path=("pixels",))
-        self.shared = shared = CameraInterface(CameraPort(), path=("shared",))
+        #: What leaves the last stage.
+        self.staged_pixels = PixelStream(RGB).create(path=("pixels",))
+        self._shared = shared = CameraInterface(CameraPort(), path=("shared",))
         for owner in filter(None, (store, self._to_rgb, camera)):
             for name in owner.signature.members.keys() & shared.signature.members.keys():
                 setattr(shared, name, getattr(owner, name))
 
         self.stages: dict[str, Stage] = {}
         self.sinks: dict[str, wiring.Component] = {}
+        self._panels = Panels()
         for stage in stages:
-            self.stages[_new_name(stage, self.stages)] = stage
+            self.stages[name := _new_name(stage, self.stages)] = stage
+            self._panels.add_stage(name, stage)
         members = {"sensor": Out(SensorPins), **(store.pins if store else {})}
         for make in sinks:
             sink = make(self._feed(lock))
-            self.sinks[_new_name(sink, {*self.stages, *self.sinks})] = sink
-            for name, member in sink.signature.members.items():
-                if role_of(member) is Role.PINS:
-                    if name in members or hasattr(self, name):
-                        raise ArgumentError(
-                            f"the design has a signal called {name} already; rename the sink's"
-                        )
-                    members[name] = member
+            self.sinks[name := _new_name(sink, {*self.stages, *self.sinks})] = sink
+            self._panels.add_sink(name, sink)
+            for pin in (pin for pin, role in roles_of(sink).items() if role is Role.PINS):
+                if pin in members or hasattr(self, pin):
+                    raise ArgumentError(
+                        f"the design has a signal called {pin} already; rename the sink's"
+                    )
+                members[pin] = sink.signature.members[pin]
+        self._panels.check()
+        #: For each sink, whether it has lost the rest of this frame.
+        self.sinks_losing = {name: Signal(name=f"{name}_is_losing") for name in self.sinks}
         super().__init__(members)
 
     def _feed(self, lock: LockPlan | None) -> Feed:
         return Feed(
             setup=self.camera.setup,
             clk_freq=self.camera.clk_freq,
-            camera=self.shared,
+            camera=self._shared,
             store=self.store,
             lock=lock,
-            swap_uv=self.shared.swap_uv,
-            locked=self.shared.locked,
+            swap_uv=self._shared.swap_uv,
+            locked=self._shared.locked,
+            panels=self._panels.still_open(),
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -89,45 +98,64 @@ class Viewfinder(wiring.Component):
         m.submodules.camera = camera = self.camera
         m.submodules.to_rgb = to_rgb = self._to_rgb
         wiring.connect(m, camera.sensor, inside.sensor)
-        join(m, add_chain(m, to_rgb.o, self.stages), self.pixels)
+        new_frame, raw = self._shared.new_frame, camera.o
+        m.d.comb += new_frame.eq(raw.valid & raw.ready & raw.p.start_of_frame)
+        self._panels.connect(m, new_frame)
+        # Controls take a cycle to change, so the frame's first pixel must take one too.
+        chain = add_chain(m, to_rgb.o, self.stages, delay_first=self._panels.are_set)
+        join(m, chain, self.staged_pixels)
         if store := self.store:
             m.submodules.store = store
             self._fill(m, store)
             wiring.connect(m, members_of(store, store.pins), members_of(inside, store.pins))
         else:
             wiring.connect(m, camera.o, to_rgb.i)
-            m.d.comb += self.pixels.ready.eq(1)
+            m.d.comb += self.staged_pixels.ready.eq(1)
 
-        register_users = []
+        register_users, camera_ports = [], []
         for sink_name, sink in self.sinks.items():
             m.submodules[sink_name] = sink
-            for name, member in sink.signature.members.items():
+            for name, role in roles_of(sink).items():
                 theirs = getattr(sink, name)
-                match role_of(member):
+                match role:
                     case Role.PIXELS:
-                        add_tap(m, self.pixels, theirs, width=camera.settings.width)
+                        self._tap(m, theirs, sink_name)
                     case Role.REGISTERS:
                         register_users.append(theirs)
                     case Role.CAMERA:
-                        self._share_signals(m, theirs)
-                    case Role.DISPLAY | Role.SNAPSHOT as role:
+                        camera_ports.append(theirs)
+                    case Role.DISPLAY | Role.SNAPSHOT:
                         wiring.connect(m, theirs, getattr(store, role.name.lower()))
                     case Role.PINS:
                         wiring.connect(m, members_of(sink, [name]), members_of(inside, [name]))
+        self._share_signals(m, camera_ports)
         if len(register_users) > 1:
             round_robin(m, camera.registers, register_users)
         elif register_users:  # The camera's own arbiter is enough.
             wiring.connect(m, register_users[0], camera.registers)
         return m
 
-    def _share_signals(self, m: Module, port: CameraInterface) -> None:
-        for name, member in port.signature.members.items():
-            theirs, ours = getattr(port, name), getattr(self.shared, name)
-            m.d.comb += ours.eq(theirs) if member.flow is Out else theirs.eq(ours)
+    def _tap(self, m: Module, theirs: stream.Interface, sink_name: str) -> None:
+        branch = PixelStream(RGB).create(path=(f"to_{sink_name}",))
+        with m.If(add_tap(m, self.staged_pixels, branch, width=self.camera.settings.width)):
+            m.d.comb += self.sinks_losing[sink_name].eq(1)
+        join(m, converted(m, branch, theirs.p.data.shape(), name=f"for_{sink_name}"), theirs)
+
+    def _share_signals(self, m: Module, ports: Sequence[CameraInterface]) -> None:
+        """A signal that several sinks drive is high while any of them has it so."""
+        for name in self._shared.signature.members:
+            ours, drivers = getattr(self._shared, name), []
+            for port in ports:
+                if port.signature.members[name].flow is Out:
+                    drivers.append(getattr(port, name))
+                else:
+                    m.d.comb += getattr(port, name).eq(ours)
+            if drivers:
+                m.d.comb += ours.eq(Cat(drivers).any())
 
     def _fill(self, m: Module, store: Store) -> None:
         """Connect the camera to the conversion, and the store to the camera or to the RGB."""
-        raw, to_rgb, pixels = self.camera.o, self._to_rgb, self.pixels
+        raw, to_rgb, pixels = self.camera.o, self._to_rgb, self.staged_pixels
         if store.takes_yuv and self.camera.settings.format.is_yuv and not self.stages:
             # The RGB is then only for the sinks that ask for it, and never has to wait.
             relabel(m, raw, store.i, Cat(raw.p.data, Const(_NO_COLOUR, 8)))
@@ -152,5 +180,5 @@ class Viewfinder(wiring.Component):
 def _new_name(component: object, taken: Container[str]) -> str:
     """Its class's name, as in ``edge_filter``, with a number if that is taken."""
     stem = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", type(component).__name__).lower().strip("_")
-    names = (f"{stem}{number if number > 1 else ''}" for number in itertools.count(1))
-    return next(name for name in names if name not in taken and name not in _OWN_SUBMODULES)
+    names = (f"{stem}_{number}" if number > 1 else stem for number in itertools.count(1))
+    return next(name for name in names if name not in taken and name not in _TAKEN_NAMES)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from os import PathLike
 
 from ov7670.camera import Camera
@@ -31,7 +32,7 @@ from .pins.parts import choose_parts
 from .pins.sdram import SDRAMPins
 from .pins.status import LEDs, SerialConsole
 from .pins.webcam import USBSocket
-from .plug_ins import check_makers, make_sink, make_stage
+from .plug_ins import SinkMaker, check_makers, check_pin_names, make_sink, make_stage, sink_gateware
 from .wiring import BoardError
 
 
@@ -56,10 +57,11 @@ class Design:
     lock
         Whether to keep the sensor in step with the display, where that can be done.
     stages
-        Each is called with the settings, and returns a component with `RGB` pixel streams ``i``
-        and ``o`` to go between camera and store.
+        Each is called with the settings, and returns a component with pixel streams ``i`` and
+        ``o`` to go between camera and store.
     sinks
-        Each is called with the board, and returns a `Sink`.
+        Each is the class of a component that names its pins, and is called with the settings. Or
+        it is called with the board, and returns a `Sink`.
     bus_freq
         Of SCCB.
     webcam
@@ -78,7 +80,7 @@ class Design:
         console: bool = True,
         lock: bool = True,
         stages: Sequence[Callable[[Settings], Stage]] = (),
-        sinks: Sequence[Callable[[Board], Sink]] = (),
+        sinks: Sequence[SinkMaker] = (),
         bus_freq: Frequency = 100e3,
         webcam: bool = False,
         usb_id: str | None = None,
@@ -100,6 +102,7 @@ class Design:
         self.console = console and board.has_uart
         self.webcam = USBSocket(board, usb_id) if webcam else None
         own = [make_sink(each, board) for each in check_makers(sinks, "sinks", given="board")]
+        check_pin_names(own)
         self.sinks: list[Sink] = [*filter(None, [self.monitor, self.webcam]), *own]
         self.parts = choose_parts(board, [sink.wiring for sink in self.sinks], console=self.console)
         self.sinks += [SerialConsole(board)] if self.console else []
@@ -165,7 +168,7 @@ class Design:
     @property
     def notes(self) -> list[str]:
         """What whoever builds it should know."""
-        return [*self.parts.notes, *(note for sink in self.sinks for note in sink.notes)]
+        return [*self.parts.notes, *(note for sink in self.sinks for note in sink.build_notes)]
 
     @property
     def clock_limits(self) -> dict[str, float]:
@@ -190,7 +193,7 @@ class Design:
             phrases.append(f"{self.storage} {self.store}")
         pixel_freq = f"{self.clocks.pixel_freq / 1e6:g} MHz"
         phrases.append(f"{self.monitor.name} at {pixel_freq}" if self.monitor else "no monitor")
-        phrases += [sink.summary for sink in self.sinks if sink.summary]
+        phrases += [sink.in_summary for sink in self.sinks if sink.in_summary]
         return f"{self.board.name}: {', '.join(phrases)}"
 
     def viewfinder(self) -> Viewfinder:
@@ -200,7 +203,7 @@ class Design:
             stages=[make_stage(each, self.settings) for each in self.stages],
             store=self.storage.gateware(self.setup) if self.storage else None,
             lock=self.lock_plan,
-            sinks=[sink.gateware for sink in self.sinks],
+            sinks=[partial(sink_gateware, sink) for sink in self.sinks],
         )
 
 

@@ -1,6 +1,12 @@
-"""The SCCB master."""
+"""The SCCB master.
 
-from amaranth import Cat, Module, Mux, Signal, Value
+Time passes in slots of one bit period. `SCCBMaster._transitions` says which slot follows which.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
@@ -14,18 +20,47 @@ from .units import Frequency
 # next number that two bits of the counter show, and that no count within a byte looks like.
 RECOVERY_ATTEMPTS = 12
 
-
-def _registered(m: Module, value: Value, name: str) -> Signal:
-    """`value` one cycle late. That is early enough for what stands still through a slot, and it
-    shortens the logic for nothing, as every LUT has a flip-flop beside it."""
-    late = Signal(name=name, reset_less=True)
-    m.d.sync += late.eq(value)
-    return late
+#: From a state, on a condition, to a state.
+Transition = tuple[Value, Value, Value]
 
 
-def _either(flag: Value, cause: Value) -> Value:
-    """`flag | cause`, in a form in which Yosys does not take `cause` for a clock enable."""
-    return ~(~flag & ~cause)
+class _SlotTimer:
+    """SIO_C is low and then high in each slot. SIO_D is sampled in its last cycle."""
+
+    def __init__(self, m: Module, timing: BitTiming) -> None:
+        timer = Signal(range(timing.period))
+        self.clock_high = Signal()
+        self.slot_ends = Signal()
+        self.data_may_change = reached(timer, timing.hold)
+        m.d.sync += [
+            timer.eq(timer + 1),
+            self.clock_high.eq(_either(self.clock_high, reached(timer, timing.low - 1))),
+            self.slot_ends.eq(reached(timer, timing.period - 2)),
+        ]
+        with m.If(self.slot_ends):
+            m.d.sync += Cat(timer, self.clock_high, self.slot_ends).eq(0)
+
+
+class _State:
+    """What this slot is for, and how far the command has come."""
+
+    def __init__(self, address_bytes: int) -> None:
+        # One-hot, as `m.FSM` would take half as many cells again.
+        self.idle = Signal(init=1)
+        self.start = Signal()
+        self.in_id = Signal()
+        self.in_addr = Signal(address_bytes)
+        self.in_data = Signal()
+        self.stop = Signal()  # SIO_C pulses over a low SIO_D,
+        self.check = Signal()  # which is then released, and should rise.
+        self.in_byte = self.in_id | self.in_addr.any() | self.in_data
+
+        self.count = Signal(4)  # The bits of a byte, or the attempts at recovery.
+        self.ninth = self.count[3]
+        self.exhausted = reached(self.count, RECOVERY_ATTEMPTS)
+        self.addressed = Signal()  # If another transfer follows, it is the second half of a read.
+        self.finished = Signal()  # No transfer follows.
+        self.recovering = Signal(reset_less=True)  # This transfer is only to free SIO_D.
 
 
 class SCCBMaster(wiring.Component):
@@ -101,107 +136,138 @@ class SCCBMaster(wiring.Component):
         super().__init__(members)
 
     def elaborate(self, platform: object) -> Module:
-        # Flags are written as `flag.eq(flag | cause)`: under `m.If`, each would get a clock enable
-        # of its own, which costs a cell on iCE40.
         m = Module()
-        cmd = self.cmd.payload
-
         sio_d = Signal()
         m.submodules.sio_d_sync = FFSynchronizer(self.sio_d_i, sio_d)
 
-        # Time passes in slots of one bit period. SIO_D is sampled in a slot's last cycle.
-        timer = Signal(range(self.timing.period))
-        clock_high = Signal()
-        slot_ends = Signal()
-        m.d.sync += [
-            timer.eq(timer + 1),
-            clock_high.eq(_either(clock_high, reached(timer, self.timing.low - 1))),
-            slot_ends.eq(reached(timer, self.timing.period - 2)),
+        timer, state = _SlotTimer(m, self.timing), _State(self.addr_width // 8)
+        with m.If(timer.slot_ends):
+            _follow(m, self._transitions(state))
+        self._track_progress(m, timer, state, sio_d)
+        next_bit = self._shift_bytes(m, timer, state, sio_d)
+
+        # SIO_D is the sensor's in the byte that is read, and in the ninth bit of each other one.
+        ours = state.in_byte & ~(state.in_data & self.cmd.p.read)
+        sending = _registered(m, ours & ~state.ninth, "sending")
+        awaiting_ack = _registered(m, ours & state.ninth, "awaiting_ack")
+        self._drive_pins(m, timer, state, sends_zero=sending & ~next_bit)
+        self._respond(m, timer, state, sio_d, sending=sending, awaiting_ack=awaiting_ack)
+        return m
+
+    def _transitions(self, state: _State) -> list[Transition]:
+        """A write is ID, address, data. A read is ID, address, and in a second transfer ID, data.
+
+        A state stays until one of its conditions holds as a slot ends. A byte takes nine slots.
+        """
+        s, always = state, Const(1)
+        command_waits, read = self.cmd.valid & ~self.rsp.valid, self.cmd.p.read
+        addr = list(s.in_addr)  # a state for each of its bytes
+        # fmt: off
+        return [
+            # From       When                     To
+            (s.idle,     command_waits,           s.start),
+            (s.start,    ~s.recovering,           s.in_id),
+            (s.start,    s.recovering,            s.stop),
+            (s.in_id,    s.ninth & ~s.addressed,  addr[0]),
+            (s.in_id,    s.ninth & s.addressed,   s.in_data),
+            *((high,     s.ninth,                 low) for high, low in pairwise(addr)),
+            (addr[-1],   s.ninth & ~read,         s.in_data),
+            (addr[-1],   s.ninth & read,          s.stop),
+            (s.in_data,  s.ninth,                 s.stop),
+            (s.stop,     always,                  s.check),
+            (s.check,    always,                  s.idle),
         ]
-        with m.If(slot_ends):
-            m.d.sync += [timer.eq(0), clock_high.eq(0), slot_ends.eq(0)]
+        # fmt: on
 
-        # What the slot is for, one-hot. Each byte takes nine slots.
-        #   write        idle start id addr data stop check
-        #   read         idle start id addr stop check, idle start id data stop check
-        #   recovering   idle start stop check, repeated until SIO_D is free
-        idle = Signal(init=1)
-        start = Signal()
-        in_id = Signal()
-        in_addr = Signal(self.addr_width // 8)
-        in_data = Signal()
-        stop = Signal()  # SIO_C pulses over a low SIO_D,
-        check = Signal()  # which is then released, and should rise.
-        in_byte = in_id | in_addr.any() | in_data
+    def _track_progress(self, m: Module, timer: _SlotTimer, state: _State, sio_d: Value) -> None:
+        s = state
+        m.d.sync += s.count.eq(successor(s.count, timer.slot_ends & (s.start | s.in_byte)))
+        with m.If(timer.slot_ends & ~s.recovering & (s.start | s.ninth) | self.cmd.ready):
+            m.d.sync += s.count.eq(0)
 
-        count = Signal(4)  # The bits of a byte, or the attempts at recovery.
-        ninth = count[3]
-        exhausted = reached(count, RECOVERY_ATTEMPTS)
-        addressed = Signal()  # If another transfer follows, it is the second half of a read.
-        finished = Signal()  # No transfer follows.
-        recovering = Signal(reset_less=True)
+        m.d.sync += [
+            s.addressed.eq(_either(s.addressed, s.in_addr[-1])),
+            s.finished.eq(s.finished | s.in_data | s.exhausted),
+        ]
+        with m.If(self.rsp.valid & self.rsp.ready):
+            m.d.sync += Cat(s.addressed, s.finished).eq(0)
+
         # This outlives a reset, after which the sensor would take our START for a repeated one.
         unfinished = Signal(reset_less=True)
+        m.d.sync += unfinished.eq(s.start | unfinished & ~s.check)
+        with m.If(timer.slot_ends):
+            m.d.sync += s.recovering.eq(s.idle & (~sio_d | unfinished) | ~s.idle & s.recovering)
 
-        begin = self.cmd.valid & ~self.rsp.valid
-        with m.If(slot_ends):
-            m.d.sync += [
-                idle.eq(idle & ~begin | check),
-                start.eq(idle & begin),
-                in_id.eq(start & ~recovering | in_id & ~ninth),
-                stop.eq(start & recovering | ninth & (in_data | in_addr[-1] & cmd.read)),
-                check.eq(stop),
-                recovering.eq(idle & (~sio_d | unfinished) | ~idle & recovering),
-            ]
-            with m.If(ninth):
-                m.d.sync += [
-                    in_addr.eq(Cat(in_id & ~addressed, in_addr)),
-                    in_data.eq(in_id & addressed | in_addr[-1] & ~cmd.read),
-                ]
-        m.d.sync += count.eq(successor(count, slot_ends & (start | in_byte)))
-        with m.If(slot_ends & ~recovering & (start | ninth) | self.cmd.ready):
-            m.d.sync += count.eq(0)
-        m.d.sync += [
-            addressed.eq(_either(addressed, in_addr[-1])),
-            finished.eq(finished | in_data | exhausted),
-            unfinished.eq(start | unfinished & ~check),
-        ]
+    def _shift_bytes(self, m: Module, timer: _SlotTimer, state: _State, sio_d: Value) -> Value:
+        """One register sends each byte and takes in the bus, so it ends up holding the byte read.
 
-        # One register sends each byte and takes in the bus, so it ends up holding the byte read.
+        Returns the bit that is to be sent.
+        """
+        s, cmd = state, self.cmd.payload
         shifter = Signal(8, reset_less=True)
-        next_byte = Mux(in_id, cmd.addr[-8:], cmd.data)
+        next_byte = Mux(s.in_id, cmd.addr[-8:], cmd.data)
         if self.addr_width == 16:
-            next_byte = Mux(in_addr[0], cmd.addr[:8], next_byte)
-        shifting = _registered(m, start | in_byte & ~(in_data & ninth), "shifting")
-        with m.If(slot_ends & shifting):
-            with m.If(start):
-                m.d.sync += shifter.eq(Cat(addressed, cmd.id))
+            next_byte = Mux(s.in_addr[0], cmd.addr[:8], next_byte)
+        shifting = _registered(m, s.start | s.in_byte & ~(s.in_data & s.ninth), "shifting")
+        with m.If(timer.slot_ends & shifting):
+            with m.If(s.start):
+                m.d.sync += shifter.eq(Cat(s.addressed, cmd.id))
             with m.Else():
-                m.d.sync += shifter.eq(Mux(ninth, next_byte, Cat(sio_d, shifter[:7])))
+                m.d.sync += shifter.eq(Mux(s.ninth, next_byte, Cat(sio_d, shifter[:7])))
+        m.d.comb += self.rsp.p.data.eq(shifter)
+        return shifter[7]
 
-        # The pins. SIO_D is released for every ninth bit, which after a read is the NA.
-        receiving = in_data & cmd.read
-        sending = _registered(m, in_byte & ~ninth & ~receiving, "sending")
-        with m.If(reached(timer, self.timing.hold)):
-            m.d.sync += self.sio_d_oe.eq(start | stop | sending & ~shifter[7])
-        sio_c = clock_high | idle | start | check
+    def _drive_pins(
+        self, m: Module, timer: _SlotTimer, state: _State, *, sends_zero: Value
+    ) -> None:
+        with m.If(timer.data_may_change):
+            m.d.sync += self.sio_d_oe.eq(state.start | state.stop | sends_zero)
+        sio_c = timer.clock_high | state.idle | state.start | state.check
         m.d.sync += self.sio_c.eq(sio_c)
         if self.open_drain:
             m.d.sync += self.sio_c_oe.eq(~sio_c)
 
-        # The response.
+    def _respond(
+        self,
+        m: Module,
+        timer: _SlotTimer,
+        state: _State,
+        sio_d: Value,
+        *,
+        sending: Value,
+        awaiting_ack: Value,
+    ) -> None:
         nack = Signal()
         stuck = Signal()
-        should_be_low = _registered(m, in_byte & ninth & ~receiving, "should_be_low")
-        should_be_high = sending & ~self.sio_d_oe | check & ~recovering
+        should_be_high = sending & ~self.sio_d_oe | state.check & ~state.recovering
         m.d.sync += [
-            stuck.eq(stuck | exhausted | slot_ends & should_be_high & ~sio_d),
-            nack.eq(nack | stuck | slot_ends & should_be_low & sio_d),
-            self.cmd.ready.eq(slot_ends & check & finished),
+            stuck.eq(stuck | state.exhausted | timer.slot_ends & should_be_high & ~sio_d),
+            nack.eq(nack | stuck | timer.slot_ends & awaiting_ack & sio_d),
+            self.cmd.ready.eq(timer.slot_ends & state.check & state.finished),
             self.rsp.valid.eq(_either(self.rsp.valid, self.cmd.ready)),
         ]
         with m.If(self.rsp.valid & self.rsp.ready):
-            m.d.sync += Cat(self.rsp.valid, nack, stuck, addressed, finished).eq(0)
-        rsp = self.rsp.payload
-        m.d.comb += [rsp.data.eq(shifter), rsp.nack.eq(nack), rsp.stuck.eq(stuck)]
-        return m
+            m.d.sync += Cat(self.rsp.valid, nack, stuck).eq(0)
+        m.d.comb += [self.rsp.p.nack.eq(nack), self.rsp.p.stuck.eq(stuck)]
+
+
+def _follow(m: Module, transitions: Sequence[Transition]) -> None:
+    """Each state is next set if a transition enters it, or if it is set and none leaves it."""
+    for state in {id(source): source for source, _, _ in transitions}.values():
+        enters = Cat(source & when for source, when, target in transitions if target is state)
+        leaves = Cat(when for source, when, _ in transitions if source is state)
+        m.d.sync += state.eq(enters.any() | state & ~leaves.any())
+
+
+def _registered(m: Module, value: Value, name: str) -> Signal:
+    """`value` one cycle late. That is early enough for what stands still through a slot, and it
+    shortens the logic for nothing, as every LUT has a flip-flop beside it."""
+    late = Signal(name=name, reset_less=True)
+    m.d.sync += late.eq(value)
+    return late
+
+
+def _either(flag: Value, cause: Value) -> Value:
+    """`flag | cause`. Written so, or under `m.If`, it would get a clock enable of its own, which
+    costs a cell on iCE40."""
+    return ~(~flag & ~cause)

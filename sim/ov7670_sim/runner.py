@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+import cloudpickle  # It also takes the functions of a script, which cannot be imported.
+
 from ov7670.errors import ArgumentError, OV7670Error, ToolError
 
 from .simulators import WAVES_FILE, cocotb_config, compile_hdl
@@ -42,7 +44,7 @@ def bench_arguments() -> Any:
 def bench_result(value: object) -> None:
     """In a testbench: add a picklable value to the list that `simulate` returns."""
     with Path(_RESULTS_FILE).open("ab") as file:
-        pickle.dump(value, file)
+        cloudpickle.dump(value, file)
 
 
 def bench_progress(text: str) -> None:
@@ -77,7 +79,7 @@ def simulate(
     environment = _environment(simulator, toplevel, test_module, testcase)
     with tempfile.TemporaryDirectory(prefix="ov7670-") as name:
         folder = Path(name)
-        (folder / _ARGUMENTS_FILE).write_bytes(pickle.dumps(arguments))
+        (folder / _ARGUMENTS_FILE).write_bytes(cloudpickle.dumps(arguments))
         status, log = _run(command, folder, environment, progress)
         if waves is not None and (folder / WAVES_FILE).exists():
             shutil.move(folder / WAVES_FILE, waves)

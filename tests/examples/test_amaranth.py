@@ -16,7 +16,7 @@ from cocotb.triggers import FallingEdge, RisingEdge
 from PIL import Image
 
 from ov7670 import Settings
-from ov7670_platforms import Design
+from ov7670_platforms import Design, build
 from ov7670_sim import demo_scene, simulate, simulate_board
 from ov7670_sim.models.sensor import SENSOR_HDL, SensorModel
 from sccb_master.verilog import to_verilog
@@ -120,3 +120,10 @@ def test_the_lamp_is_a_sink_that_simulates_and_builds(tmp_path):
     printed = subprocess.check_output([sys.executable, source], cwd=tmp_path, text=True)
     assert printed.startswith("black: the lamp is on\nwhite: the lamp is off\n")
     assert "set_io lamp_0__io 27" in (tmp_path / "build/lamp/ov7670-work/top.pcf").read_text()
+
+
+@pytest.mark.slow
+def test_two_filters_in_a_row_meet_timing(tmp_path):
+    sobel = runpy.run_path(EXAMPLES / "sobel.py")["Sobel"]
+    built = build(Design("icebreaker", stages=[sobel, sobel]), tmp_path)
+    assert built.bitstream.exists()

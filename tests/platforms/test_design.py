@@ -6,15 +6,18 @@ from dataclasses import replace
 import pytest
 from amaranth import Module
 from amaranth.lib import wiring
+from amaranth.lib.data import StructLayout
+from amaranth.lib.wiring import In, Out
 
 import ov7670
-from ov7670 import RGB, Camera, OV7670Error, PixelStream, Settings, ToRGB, Window3x3
+from ov7670 import RGB, Camera, OV7670Error, PixelStream, ResultStream, Settings, ToRGB, Window3x3
 from ov7670.export import export_camera, export_capture
 from ov7670_host import Connection
 from ov7670_host.tables import explain_table, read_table
 from ov7670_platforms import Design, Sink, build, find_board, program
 from ov7670_platforms.top import BoardTop
 from ov7670_sim import demo_scene, load_pictures, simulate, simulate_board
+from tests.support.own_parts import Edge, Knob
 
 
 class Through(wiring.Component):
@@ -29,8 +32,84 @@ class Echo(Sink):
         m.d.sync += pins.echo.eq(pins.call)
 
 
+class Clash(Echo):
+    outputs = {**Echo.outputs, "lights": "18"}
+
+
 def sink(**attributes):
     return type("Variant", (Echo,), attributes)
+
+
+def part(outputs={}, **members):  # noqa: B006
+    """A sink that is a plain component."""
+
+    class Part(wiring.Component):
+        def __init__(self, settings):
+            super().__init__(members)
+
+    Part.outputs = outputs
+    return Part
+
+
+def plain(*sinks, stages=()):
+    return Design("icebreaker", output="none", stages=stages, sinks=sinks).viewfinder()
+
+
+KNOB = Design("icebreaker", output="none", stages=[Edge], sinks=[Knob])
+
+
+@pytest.mark.parametrize(
+    ("board", "clocks"), [("ulx3s-12f", {"tmds": 125e6}), ("ulx3s-12f", {"audio": "12MHz"})]
+)
+def test_a_sink_gets_the_clocks_that_it_asks_for(board, clocks):
+    design = Design(
+        board,
+        output="none",
+        sinks=[sink(outputs={}, inputs={}, clocks=clocks, attach=lambda *_: None)],
+    )
+    ((name, freq),) = clocks.items()
+    assert design.clocks.domains[name] == pytest.approx(12e6 if name == "audio" else freq)
+    assert name in design.board.platform().prepare(BoardTop(design)).files["top.lpf"]
+
+
+def test_a_pin_may_have_the_name_of_one_of_the_boards_resources():
+    design = Design("icebreaker", output="none", sinks=[Knob], stages=[Edge])
+    assert re.search(
+        r"set_io led_\d+__io 25", design.board.platform().prepare(BoardTop(design)).files["top.pcf"]
+    )
+
+
+def test_the_console_gets_only_the_controls_that_no_sink_sets():
+    panels = KNOB.viewfinder().sinks["console"].description.panels
+    assert list(panels["edge"].controls) == ["blue", "wide"]
+
+
+@pytest.mark.parametrize(
+    ("name", "member"),
+    [
+        ("control", In(StructLayout({"a": 1}))),
+        ("controls", In(8)),
+        ("controls", In(StructLayout({"a": RGB}))),
+        ("gain_controls", In(StructLayout({"a": 1}))),
+        ("results", Out(StructLayout({"a": 1}))),
+        ("camera", Out(ov7670.CameraPort())),
+    ],
+)
+def test_a_stages_member_that_is_left_unconnected_draws_a_warning(name, member):
+    stage = part(i=In(PixelStream(RGB)), o=Out(PixelStream(RGB)), **{name: member})
+    with pytest.warns(UserWarning, match=f"part.{name} is not connected"):
+        assert not plain(stages=[stage]).sinks["console"].description.panels
+
+
+def test_a_sinks_output_without_pins_draws_a_warning():
+    with pytest.warns(UserWarning, match="nothing would be connected to lamp"):
+        plain(part(lamp=Out(1)))
+
+
+def test_what_attach_declares_is_a_pin_whatever_its_type():
+    members = {"out": Out(PixelStream(RGB)), "motor_controls": Out(StructLayout({"a": 1}))}
+    own = sink(members=members, attach=lambda *_: None)
+    assert members.keys() <= plain(own).signature.members.keys()
 
 
 def test_a_sinks_pins_reach_the_constraints():
@@ -85,10 +164,31 @@ MISTAKES = {
     'Design("icebreaker", sinks=[Echo])': "pmod_2:1 is used twice: by vga R1 and by sink ECHO0",
     'Design("icebreaker", sinks=[sink(outputs={"a": "99"})])': "unknown pin '99'",
     'Design("icebreaker", sinks=[sink(outputs={"a b": "1"})])': "the pins of a sink are like",
-    'Design("icebreaker", output="none", sinks=[sink(outputs={"lights": "27"})]).viewfinder()': (
-        "rename"
-    ),
+    'Design("icebreaker", output="none", sinks=[Clash]).viewfinder()': "rename",
     'Design("icebreaker", output="none", sinks=[sink(clocks={"audio": 1e6})])': "clock audio",
+    "plain(Knob)": "knob asks for edge.on, but the controls of this design are none",
+    "plain(part(button=In(1)))": "nothing would be connected to button",
+    "plain(part(edge_results=In(ResultStream({'x': 8}))), stages=[Edge])": "are edge.colour, ",
+    "plain(part(edge_results=In(ResultStream({'wide': 32}))), stages=[Edge])": r"signed\(18\)",
+    "plain(*[part(edge_controls=Out(StructLayout({'on': 1})))] * 2, stages=[Edge])": "both",
+    "plain(part(controls=Out(StructLayout({'a': 1}))))": "must be controls: In",
+    "plain(part(found=Out(ResultStream({'a': 1}))))": "must be results: Out",
+    "plain(part(controls=In(StructLayout({'a': range(1, 5)}))))": 'init={"a": 1}',
+    "plain(part(controls=In(StructLayout({'a': RGB}))))": "one number",
+    "plain(part(results=Out(ResultStream({'a': 15}, most=255))))": "lower their most",
+    "plain(part(i=In(PixelStream(16))))": "GREY or MASK",
+    "plain(part(outputs={'led': 'pmod_2:1'}, led=Out(2)))": r"needs the member led: Out\(1\)",
+    "plain(part(camera=In(ov7670.CameraPort())))": "nothing would be connected to camera",
+    "plain(part(outputs=['led']))": "a sink's outputs",
+    "plain(Echo, sink(inputs={}, outputs={'echo': '18'}))": "called echo already",
+    "ResultStream(8)": "fields",
+    "ResultStream({}, most=0)": "from 1 up",
+    "ov7670.Capture(Settings())": "for_settings",
+    "ov7670.Capture('vga', 'jpeg')": "rgb565",
+    "simulate_board(KNOB, demo_scene(), inputs={'led': 1})": "there is switch",
+    "simulate_board(KNOB, demo_scene(), inputs={'switch': [(0, 2)]})": "from 0 to 1",
+    "simulate_board(KNOB, demo_scene(), record='led')": r'\["lamp"\]',
+    "simulate_board(KNOB, demo_scene(), models=[print])": "async def",
     "find_board(7)": '"icebreaker"',
     'build("icebreaker", "build")': "Design",
     'build(Design("icebreaker"), None)': "out_dir",
@@ -128,11 +228,11 @@ NAMES = (
     read_table,
     explain_table,
 )
-NAMES += demo_scene, load_pictures, simulate, simulate_board
+NAMES += StructLayout, ResultStream, demo_scene, load_pictures, simulate, simulate_board
 
 
 @pytest.mark.parametrize("call", MISTAKES)
 def test_a_wrong_argument_gets_an_error_that_names_the_cure(call, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with pytest.raises(OV7670Error, match=MISTAKES[call]):
-        eval(call, globals() | {each.__name__: each for each in NAMES})
+        eval(call, globals() | {"In": In, "Out": Out} | {each.__name__: each for each in NAMES})

@@ -83,7 +83,7 @@ def test_every_public_name_exists_and_is_documented(package):
         assert re.search(rf"\b{name}\b", manual), name
 
 
-@pytest.mark.parametrize("name", ["data_flow", "lock", "sccb", "wiring"])
+@pytest.mark.parametrize("name", ["capture", "data_flow", "lock", "sccb", "wiring"])
 def test_the_drawings_are_up_to_date(name, tmp_path):
     importlib.import_module(f"docs.pictures.{name}").draw(tmp_path)
     drawn = {file.name: file.read_text(encoding="utf-8") for file in tmp_path.iterdir()}

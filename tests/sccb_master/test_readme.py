@@ -1,6 +1,8 @@
 """The examples in the SCCB package's README, each on a bus with a sensor."""
 
 import runpy
+import subprocess
+import sys
 
 import cocotb
 import pytest
@@ -65,3 +67,8 @@ def sources(tmp_path_factory):
 @pytest.mark.slow
 def test_the_verilog_example_finds_a_sensor_and_the_amaranth_one_sets_it_up(sources, simulator):
     simulate(toplevel="bench", sources=sources, test_module=__name__, simulator=simulator)
+
+
+@pytest.mark.slow
+def test_the_example_of_the_slave_model_passes(sources):
+    subprocess.run([sys.executable, "probe_test.py"], cwd=sources[0].parent, check=True)

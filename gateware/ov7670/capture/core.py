@@ -1,17 +1,18 @@
 """The capture core."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
 from amaranth import Cat, ClockDomain, ClockSignal, DomainRenamer, Module, Signal, Value
 from amaranth.lib import cdc, data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..errors import SettingsError
+from ..errors import ArgumentError, SettingsError
 from ..interfaces.events import PCLKS_PER_HEARTBEAT, Activity, CaptureEvents
 from ..lib.members import Component
 from ..lib.pixels import PixelStream
-from ..sensor.modes import Format, Sync
-from ..settings.settings import Settings, expect_settings
+from ..sensor.modes import Format, Size, Sync, YUVOrder
+from ..sensor.signalling import Raster, Signalling
+from ..settings.settings import DESCRIPTIONS, Settings, expect_settings
 from .chroma import ChromaExchange
 from .fifo import BLOCK, CaptureFIFO
 from .framer import Framer
@@ -22,13 +23,14 @@ from .syncs import CodeReader, LineCounter, Video
 _FIFO_WORDS = 256  # as deep as an iCE40's block RAM
 FIFO_DEPTH = _FIFO_WORDS - 2 * BLOCK
 _YUV_BLACK = 0x8000
+_AFTER_RESET = Signalling()
 
 
 class Capture(Component):
     """Turns the sensor's video pins into a pixel stream in the ``sync`` domain.
 
-    **The promise.** Every line has exactly ``settings.width`` pixels: a short one is padded with
-    black, a long one cut. A frame has at most ``settings.height`` lines and opens with
+    **The promise.** Every line has exactly ``size.width`` pixels: a short one is padded with
+    black, a long one cut. A frame has at most ``size.height`` lines and opens with
     ``start_of_frame``; nothing comes before the first. A frame may end early (early VSYNC,
     overflow, reset), and the next is whole again.
 
@@ -37,13 +39,21 @@ class Capture(Component):
 
     **Clocks.** PCLK must run free, is unrelated to ``sync`` and may stop at any time. Over a line,
     the reader must keep within `FIFO_DEPTH` pixels of the sensor. A reset may last one cycle.
-    With `gated_pclk`, PCLK must instead run only within lines; see `GatedReceiver`.
+
+    Parameters
+    ----------
+    size, format, yuv_order
+        What the sensor sends, as in `Settings`. Any size will do, as you configure the sensor.
+    signalling, raster
+        Of a sensor that does not mark its lines as it does after a reset; see `for_settings`.
+    gated_pclk
+        PCLK runs only within lines; see `GatedReceiver`.
 
     Members
     -------
     pclk, vsync, href, d : In
         The sensor's pins, sampled on the rising edge of ``pclk`` and active high, unless
-        ``settings.signalling`` says otherwise.
+        `signalling` says otherwise.
     o : Out(PixelStream)
     enable : In(1, init=1)
         Frames that start while this is low are left out.
@@ -64,31 +74,59 @@ class Capture(Component):
     activity: Annotated[data.View, Out(Activity)]
     level: Annotated[Signal, Out(range(_FIFO_WORDS))]
 
-    def __init__(self, settings: Settings, *, gated_pclk: bool = False) -> None:
-        expect_settings(settings)
-        if gated_pclk and settings.sync is not Sync.HREF:
+    def __init__(
+        self,
+        size: Size | str | tuple[int, int],
+        format: Format | str = Format.RGB565,
+        *,
+        yuv_order: YUVOrder | str = YUVOrder.YUYV,
+        signalling: Signalling = _AFTER_RESET,
+        raster: Raster | None = None,
+        gated_pclk: bool = False,
+    ) -> None:
+        if isinstance(size, Settings):
+            raise ArgumentError("Capture takes a size; for settings, use Capture.for_settings")
+        self.size: Size = DESCRIPTIONS["size"].kind.parse("size", size)
+        self.format: Format = DESCRIPTIONS["format"].kind.parse("format", format)
+        self.yuv_order: YUVOrder = DESCRIPTIONS["yuv_order"].kind.parse("yuv_order", yuv_order)
+        self.signalling, self.raster, self.gated_pclk = signalling, raster, gated_pclk
+        if gated_pclk and signalling.sync is not Sync.HREF:
             raise SettingsError(
-                f"sync={settings.sync} needs PCLK between lines; leave it free, or use sync=href"
+                f"sync={signalling.sync} needs PCLK between lines; leave it free, or use sync=href"
             )
-        self.settings = settings
-        self.gated_pclk = gated_pclk
-        super().__init__({"o": Out(PixelStream(settings.layout.bits))})
+        if raster is None and signalling.sync is not Sync.HREF:
+            raise ArgumentError(f"sync={signalling.sync} needs a raster; use Capture.for_settings")
+        super().__init__({"o": Out(PixelStream(self.format.bits))})
+
+    @classmethod
+    def for_settings(cls, settings: Settings, *, gated_pclk: bool = False) -> Self:
+        """The one for a sensor that has been given the table of `settings`."""
+        expect_settings(settings)
+        return cls(
+            settings.size,
+            settings.format,
+            yuv_order=settings.yuv_order,
+            signalling=settings.signalling,
+            raster=None if settings.sync is Sync.HREF else settings.raster,
+            gated_pclk=gated_pclk,
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        settings = self.settings
 
         # PCLK may be stopped, so nothing here waits for a reset. Each VSYNC starts it afresh.
-        edge = "neg" if settings.signalling.invert_pclk else "pos"
+        edge = "neg" if self.signalling.invert_pclk else "pos"
         m.domains.cam = ClockDomain(local=True, reset_less=True, clk_edge=edge)
         m.d.comb += ClockSignal("cam").eq(self.pclk)
 
         front: BytePacker | GatedReceiver
         fifo: CaptureFIFO | GatedReceiver
         if self.gated_pclk:
-            m.submodules.gated = front = fifo = GatedReceiver(settings, words=_FIFO_WORDS)
+            m.submodules.gated = front = fifo = GatedReceiver(
+                self.format, self.yuv_order, words=_FIFO_WORDS
+            )
         else:
-            front = BytePacker(bytes_per_pixel=settings.format.bytes_per_pixel)
+            front = BytePacker(bytes_per_pixel=self.format.bytes_per_pixel)
             m.submodules.packer = DomainRenamer("cam")(front)
             m.submodules.fifo = fifo = CaptureFIFO(Token, words=_FIFO_WORDS, w_domain="cam")
             m.d.comb += [
@@ -97,11 +135,11 @@ class Capture(Component):
                 front.w_room.eq(fifo.w_room),
             ]
         framer = Framer(
-            width=settings.width,
-            height=settings.height,
-            bits=settings.layout.bits,
-            swap_bytes=settings.format.is_yuv and not settings.yuv_order.chroma_first,
-            padding=_YUV_BLACK if settings.format is Format.YUV422 else 0,
+            width=self.size.width,
+            height=self.size.height,
+            bits=self.format.bits,
+            swap_bytes=self.format.is_yuv and not self.yuv_order.chroma_first,
+            padding=_YUV_BLACK if self.format is Format.YUV422 else 0,
         )
         m.submodules.framer = framer
         m.d.comb += [
@@ -113,7 +151,7 @@ class Capture(Component):
         wiring.connect(m, fifo.o, framer.i)
 
         pixels = framer.o
-        if settings.format is Format.YUV422 and settings.yuv_order.v_first:
+        if self.format is Format.YUV422 and self.yuv_order.v_first:
             m.submodules.exchange = exchange = ChromaExchange()
             wiring.connect(m, pixels, exchange.i)
             pixels = exchange.o
@@ -124,7 +162,7 @@ class Capture(Component):
 
     def _plain_video(self, m: Module) -> Value:
         """The pins, as a `Video`, of a sensor that signals as it does after a reset."""
-        settings, signalling = self.settings, self.settings.signalling
+        size, signalling = self.size, self.signalling
         video: Value = Cat(
             self.d[::-1] if signalling.reverse_bits else self.d, self.href, self.vsync
         )
@@ -137,15 +175,14 @@ class Capture(Component):
             video = sampled
         video ^= inverted.as_bits()
 
+        if signalling.sync is Sync.HREF or self.raster is None:
+            return video
         reader: LineCounter | CodeReader
-        match signalling.sync:
-            case Sync.HREF:
-                return video
-            case Sync.HSYNC:
-                line_bytes = settings.width * settings.format.bytes_per_pixel
-                reader = LineCounter(settings.raster, line_bytes=line_bytes, lines=settings.height)
-            case Sync.CCIR656:
-                reader = CodeReader(settings.raster)
+        if signalling.sync is Sync.HSYNC:
+            line_bytes = size.width * self.format.bytes_per_pixel
+            reader = LineCounter(self.raster, line_bytes=line_bytes, lines=size.height)
+        else:
+            reader = CodeReader(self.raster)
         m.submodules.syncs = DomainRenamer("cam")(reader)
         m.d.comb += reader.i.eq(video)
         return reader.o.as_value()

@@ -8,8 +8,7 @@ from amaranth.lib import cdc, data, stream
 from amaranth.lib.wiring import In, Out
 
 from ..lib.members import Component
-from ..sensor.modes import Format
-from ..settings.settings import Settings
+from ..sensor.modes import Format, YUVOrder
 from .fifo import CaptureFIFO
 from .packer import Kind, Token
 
@@ -49,8 +48,8 @@ class GatedReceiver(Component):
     vsync_spiked: Annotated[Signal, Out(1)]
     level: Signal
 
-    def __init__(self, settings: Settings, *, words: int) -> None:
-        self.settings = settings
+    def __init__(self, format: Format, yuv_order: YUVOrder, *, words: int) -> None:
+        self.format, self.yuv_order = format, yuv_order
         self.words = words
         super().__init__({"level": Out(range(words))})
 
@@ -108,7 +107,7 @@ class GatedReceiver(Component):
         room = fifo.w_room | ~has_run
         m.d.cam += [earlier.eq(self.d), has_run.eq(1)]
         pixel: Value = self.href
-        if self.settings.format.bytes_per_pixel == 2:
+        if self.format.bytes_per_pixel == 2:
             pixel = half_pixel
             m.d.cam += half_pixel.eq(Mux(new_line, ~byte_lost, ~half_pixel & self.href))
 
@@ -128,7 +127,7 @@ class GatedReceiver(Component):
     def _unpack(self, m: Module, fifo: CaptureFIFO) -> None:
         """A line's first word makes four tokens, of which some may be `Kind.NOTHING`."""
         word, token = fifo.o.p, self.o.p
-        single_bytes = self.settings.format.bytes_per_pixel == 1
+        single_bytes = self.format.bytes_per_pixel == 1
         step = Signal(2)
         last = ~word.new_line | (step == 3)
         m.d.comb += [self.o.valid.eq(fifo.o.valid), fifo.o.ready.eq(self.o.ready & last)]
@@ -153,7 +152,6 @@ class GatedReceiver(Component):
 
     def _first_pixel(self, second_byte: Value) -> Value | int:
         """The second byte stays where it is a whole sample: the next pixel may share it."""
-        settings = self.settings
-        if settings.format.is_yuv:
-            return second_byte | (_NO_COLOUR << 8 if settings.yuv_order.chroma_first else 0)
-        return second_byte if settings.format is Format.GRB422 else 0
+        if self.format.is_yuv:
+            return second_byte | (_NO_COLOUR << 8 if self.yuv_order.chroma_first else 0)
+        return second_byte if self.format is Format.GRB422 else 0

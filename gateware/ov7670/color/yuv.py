@@ -49,7 +49,7 @@ def rgb_of(yuv: "NDArray[np.uint8]") -> "NDArray[np.uint8]":
 
     y, u, v = np.moveaxis(yuv.astype(int), -1, 0)
 
-    def times(chroma: NDArray[np.int_], terms: tuple[int, ...]) -> NDArray[np.int_]:
+    def times(chroma: "NDArray[np.int_]", terms: tuple[int, ...]) -> "NDArray[np.int_]":
         return (chroma - 128) * sum(terms) >> _FRACTION_BITS - _KEPT_BITS
 
     green = times(u, _U_TO_GREEN) + times(v, _V_TO_GREEN)

@@ -60,7 +60,7 @@ def export_capture(
     """
     pclk_freq = frequency(pclk_freq, "pclk_freq")
     m = Module()
-    m.submodules.core = capture = Capture(settings, gated_pclk=gated_pclk)
+    m.submodules.core = capture = Capture.for_settings(settings, gated_pclk=gated_pclk)
     ports = _video_stream(m, capture.o, settings)
     unused = settings.signalling.unused_pins
     ports.add_members(capture, **{pin: pin for pin in VIDEO_PINS if pin not in unused})

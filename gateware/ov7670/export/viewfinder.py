@@ -51,7 +51,7 @@ def export_viewfinder(
         camera=camera,
         store=plan.gateware(setup),
         lock=lock_plan,
-        sinks=[lambda feed: Display(feed, VGAOutput(depth=depth))],
+        sinks=[lambda feed: Display(feed, VGAOutput(depth=depth), tells_blanking=False)],
     )
     ports, video = Ports(m), cast(Pins, core).video
     ports.add(Out, xclk=ClockSignal())

@@ -1,7 +1,7 @@
 """What a sink is made for, and the adapter for one that is written as a function."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from amaranth import Module, Signal
 from amaranth.lib import stream, wiring
@@ -10,8 +10,9 @@ from amaranth.lib.wiring import In, Out
 from ..lib.members import Pins
 from ..lib.pixels import RGB, PixelStream
 from ..settings.setup import Setup
-from .camera_port import CameraInterface
+from .camera_port import STEERING, CameraInterface, CameraPort
 from .lock_plan import LockPlan
+from .panel import Panel
 from .register_port import RegisterInterface, RegisterPort
 from .store import Store
 
@@ -20,8 +21,9 @@ from .store import Store
 class Feed:
     """A running camera, in ``sync``, whose frequency is `clk_freq`.
 
-    `store` is None if no sink needs one. The signals and the two methods are for `Attached`: a
-    component has members in their place.
+    `store` is None if no sink needs one. `panels` are those of the stages and the earlier sinks,
+    by their names, without the controls that are set already. The signals and the two methods are
+    for `Attached`: a component has members in their place.
     """
 
     setup: Setup
@@ -31,6 +33,7 @@ class Feed:
     lock: LockPlan | None
     swap_uv: Signal
     locked: Signal
+    panels: Mapping[str, Panel] = field(default_factory=dict)
     taps: list[stream.Interface] = field(default_factory=list)
     register_users: list[RegisterInterface] = field(default_factory=list)
 
@@ -55,11 +58,14 @@ class Attached(wiring.Component):
         feed: Feed,
         pins: Mapping[str, wiring.Member],
     ) -> None:
+        self.declared_pins = frozenset(pins)
         self._module, inside = Module(), wiring.Signature(pins).create(path=("pins",))
-        attach(self._module, feed, wiring.flipped(inside))
-        asked: dict[str, tuple[wiring.Flow, stream.Interface | RegisterInterface]]
-        asked = {f"tap{index}": (In, tap) for index, tap in enumerate(feed.taps)}
-        asked |= {f"registers{n}": (Out, port) for n, port in enumerate(feed.register_users)}
+        camera = CameraInterface(CameraPort(*STEERING), path=("camera",))
+        attach(self._module, replace(feed, camera=camera), wiring.flipped(inside))
+        asked: dict[str, tuple[wiring.Flow, stream.Interface | wiring.PureInterface]]
+        asked = {"feed_camera": (Out, camera)}
+        asked |= {f"feed_pixels{index}": (In, tap) for index, tap in enumerate(feed.taps)}
+        asked |= {f"feed_registers{n}": (Out, port) for n, port in enumerate(feed.register_users)}
         super().__init__({**pins, **{name: flow(i.signature) for name, (flow, i) in asked.items()}})
         for name, (flow, interface) in asked.items():
             setattr(self, name, wiring.flipped(interface) if flow is In else interface)

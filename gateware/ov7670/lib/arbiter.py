@@ -22,7 +22,8 @@ def round_robin(
     No user can keep another waiting for longer than that. A response that is not taken at once is
     kept for its user, until its next command is over. No command starts while `allowed` is low.
     """
-    token, busy = Signal(len(users), init=1), Signal()
+    token = Signal(len(users), init=1)
+    busy = Signal()
     asking = Signal()
     m.d.comb += [
         port.cmd.valid.eq(busy & ~port.rsp.valid),

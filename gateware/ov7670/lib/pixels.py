@@ -1,12 +1,15 @@
 """The pixel stream that every stage speaks."""
 
+from collections.abc import Mapping
 from typing import cast
 
-from amaranth import Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.hdl import ShapeLike, ValueLike
 from amaranth.lib import data, fifo, stream
 
 RGB = data.StructLayout({"b": 8, "g": 8, "r": 8})
+#: The shapes of a pixel that has only a brightness, and of one that is only set or not.
+GREY, MASK = 8, 1
 
 
 def PixelStream(shape: ShapeLike) -> stream.Signature:
@@ -20,13 +23,22 @@ def PixelStream(shape: ShapeLike) -> stream.Signature:
 
 
 def pipe(
-    m: Module, source: stream.Interface, value: ValueLike, *, shape: ShapeLike, name: str
+    m: Module,
+    source: stream.Interface,
+    value: ValueLike | Mapping[str, Value],
+    *,
+    shape: ShapeLike | None = None,
+    name: str = "pipe",
 ) -> stream.Interface:
     """Add one pipeline stage: return `source` a cycle later, with `value` as its ``data``.
 
-    The stage passes a pixel in every cycle, and drives ``source.ready``.
+    A mapping gives ``data`` a field for each of its values. The stage passes a pixel in every
+    cycle, and drives ``source.ready``.
     """
-    result = PixelStream(shape).create(path=(name,))
+    if isinstance(value, Mapping):
+        shape = data.StructLayout({key: each.shape() for key, each in value.items()})
+        value = Cat(value.values())
+    result = PixelStream(Value.cast(value).shape() if shape is None else shape).create(path=(name,))
     m.d.comb += source.ready.eq(result.ready | ~result.valid)
     with m.If(source.ready):
         m.d.sync += [

@@ -1,15 +1,16 @@
 """A branch of the pixel stream that cannot hold it up."""
 
-from amaranth import Module, Signal
+from amaranth import Module, Signal, Value
 from amaranth.lib import stream
 
 from .counters import has_reached, wrapping_counter
 
 
-def add_tap(m: Module, source: stream.Interface, branch: stream.Interface, *, width: int) -> None:
+def add_tap(m: Module, source: stream.Interface, branch: stream.Interface, *, width: int) -> Value:
     """Copy each pixel that passes on `source` to `branch`, a cycle later.
 
-    Once a pixel finds no room, the line is filled up and the rest of the frame is dropped.
+    Once a pixel finds no room, the line is filled up and the rest of the frame is dropped. Returns
+    whether that is happening.
     """
     passes = source.valid & source.ready
     room = branch.ready | ~branch.valid
@@ -28,3 +29,4 @@ def add_tap(m: Module, source: stream.Interface, branch: stream.Interface, *, wi
         ]
     with m.If(taking):
         m.d.sync += lost.eq(~room)
+    return lost

@@ -49,7 +49,7 @@ class Layout:
     @property
     def bits(self) -> int:
         """The width of a pixel in the capture stream."""
-        return 8 if self.format in (Format.BAYER, Format.GREY) else 16
+        return self.format.bits
 
     @property
     def bayer_phase(self) -> tuple[int, int]:

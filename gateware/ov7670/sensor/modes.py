@@ -34,6 +34,11 @@ class Format(StrEnum):
         return 1 if self is Format.BAYER else 2
 
     @property
+    def bits(self) -> int:
+        """The width of a pixel in the capture stream."""
+        return 8 if self in (Format.BAYER, Format.GREY) else 16
+
+    @property
     def is_yuv(self) -> bool:
         return self in (Format.YUV422, Format.GREY)
 

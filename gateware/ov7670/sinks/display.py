@@ -19,7 +19,8 @@ from ..video.scanout import Scanout
 class Display(Component):
     """Scans the feed's store out through `output`, whose pins become ``video``.
 
-    Where the feed has a plan for that, it keeps the sensor in step through ``registers``.
+    Where the feed has a plan for that, it keeps the sensor in step through ``registers``. Unless it
+    `tells_blanking`, by which the lights keep time, it has a clock crossing less.
     """
 
     camera: Annotated[CameraInterface, Out(CameraPort("locked", "blanking"))]
@@ -27,8 +28,9 @@ class Display(Component):
     registers: RegisterInterface
     video: Pins
 
-    def __init__(self, feed: Feed, output: VideoOutput) -> None:
+    def __init__(self, feed: Feed, output: VideoOutput, *, tells_blanking: bool = True) -> None:
         assert feed.store is not None
+        self._tells_blanking = tells_blanking
         self._output, self._domain = output, feed.store.display_domain
         self._scanout = Scanout(feed.store.placement, latency=feed.store.display_latency)
         ratio = round(feed.clk_freq / feed.setup.xclk_freq)
@@ -45,7 +47,8 @@ class Display(Component):
         scanout, output, camera = self._scanout, self._output, self.camera
         m.submodules.scanout = DomainRenamer(self._domain)(scanout)
         m.submodules.output = DomainRenamer(self._domain)(output)
-        m.submodules.blanking_cdc = cdc.FFSynchronizer(scanout.store.restart, camera.blanking)
+        if self._tells_blanking:
+            m.submodules.blanking_cdc = cdc.FFSynchronizer(scanout.store.restart, camera.blanking)
         wiring.connect(m, scanout.store, wiring.flipped(self.store))
         wiring.connect(m, output.pins, wiring.flipped(self.video))
         m.d.comb += [scanout.status.eq(camera.status), output.video.eq(scanout.video)]

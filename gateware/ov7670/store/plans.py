@@ -212,8 +212,9 @@ def _why_no_room(memory: Memory, settings: Settings, has_stages: bool) -> str:
     needs = " or ".join(f"{pixels * each.bits // 8:,} at {each.bits} bits" for each in packings)
     reason = f"it needs {needs.replace(' at', ' bytes at', 1)} a pixel"
     if BlockLayout.suits(settings.width, settings.height):
-        compressed = _compressed_words(settings.size, 1) * BLOCKS.word_bits // 8
-        reason += f" or {compressed:,} compressed with its line buffers"
+        frame, lines = BLOCKS.words(settings.size), _compressed_words(settings.size, 0)
+        size = BLOCKS.word_bits // 8
+        reason += f" or {frame * size:,} compressed and {lines * size:,} for its line buffers"
     return f"{reason}, and the on-chip store has {memory.ram_bytes:,}"
 
 

@@ -26,6 +26,7 @@ COMMANDS = (
     "snap",
     "get",
     "set",
+    "watch",
     "replay",
 )
 

@@ -1,12 +1,13 @@
 """The options that choose a board and what it is to do."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import click
 
 from ov7670.sinks.webcam.descriptors import TEST_ID
 from ov7670_platforms import BOARDS, Board, Design, find_board
+from ov7670_platforms.user_files import blaming, load_class, split_class_name
 
 from .settings_options import FREQUENCY, Command, GivenSettings, settings_options
 
@@ -39,6 +40,16 @@ def design_options(default_board: str | None = None) -> Callable[[Command], Comm
         @click.option(
             "--lock/--no-lock", default=True, help="Keep the sensor in step with the display."
         )
+        @click.option(
+            "--stage",
+            "stages",
+            multiple=True,
+            metavar="FILE.py:Class",
+            help="Pass the picture through a stage. Repeat it for a chain.",
+        )
+        @click.option(
+            "--sink", "sinks", multiple=True, metavar="FILE.py:Class", help="Add a sink of yours."
+        )
         @click.option("--webcam", is_flag=True, help="Make the board's USB socket a camera.")
         @click.option("--usb-id", metavar="VID:PID", help=f"[default: {TEST_ID}, for tests only]")
         @click.option(
@@ -52,6 +63,8 @@ def design_options(default_board: str | None = None) -> Callable[[Command], Comm
             output: str | None,
             store: str | None,
             console: bool,
+            stages: Sequence[str],
+            sinks: Sequence[str],
             webcam: bool,
             usb_id: str | None,
             lock: bool,
@@ -59,18 +72,23 @@ def design_options(default_board: str | None = None) -> Callable[[Command], Comm
             given: GivenSettings,
             **others: object,
         ) -> object:
-            design = Design(
-                given_board(board),
-                lambda size: given.settings(size=size),
-                output=output,
-                store=store,
-                console=console,
-                lock=lock,
-                bus_freq=bus_freq,
-                webcam=webcam,
-                usb_id=usb_id,
-            )
-            return command(design=design, **others)
+            classes = {text: split_class_name(text) for text in (*stages, *sinks)}
+            makers = {text: load_class(*place) for text, place in classes.items()}
+            with blaming([path for path, _ in classes.values()]):
+                design = Design(
+                    given_board(board),
+                    lambda size: given.settings(size=size),
+                    output=output,
+                    store=store,
+                    console=console,
+                    lock=lock,
+                    stages=[makers[text] for text in stages],
+                    sinks=[makers[text] for text in sinks],
+                    bus_freq=bus_freq,
+                    webcam=webcam,
+                    usb_id=usb_id,
+                )
+                return command(design=design, **others)
 
         return gather
 

@@ -7,7 +7,7 @@ import click
 from ov7670.sensor import registers as reg
 
 from ..client.connection import Connection
-from ..client.names import POWER_DOWN, full_name, parse_name
+from ..client.names import POWER_DOWN, full_name, may_be_a_stages, parse_name
 from ..client.tuning import CONTROLS
 from .port_option import port_option
 from .terminal import stdout
@@ -20,15 +20,22 @@ from .terminal import stdout
 def get(port: str, all_registers: bool, names: tuple[str, ...]) -> None:
     """Read controls and registers of a running board, and print them as `set` takes them.
 
-    A NAME is a control (mirror), a register (MVFP or 0x1E), or a field (MVFP.MIRROR).
-    Without any, every control is read.
+    A NAME is a control (mirror, or a stage's threshold.level), a register (MVFP or 0x1E), or a
+    field (MVFP.MIRROR). Without any, every control is read.
     """
-    targets = [parse_name(name) for name in names]
+    for name in names:
+        if not may_be_a_stages(name):
+            parse_name(name)  # so that a mistake needs no board
     if all_registers:
-        targets += [each.byte for each in reg.REGISTERS if each.description != "Reserved"]
+        names += tuple(each.name for each in reg.REGISTERS if each.description != "Reserved")
     with Connection(port) as connection:
         settings = cache(connection.read_settings)
-        for target in targets or (POWER_DOWN, *CONTROLS):
+        of_stages = {name.lower(): name for name in connection.controls}
+        for given in names or (POWER_DOWN, *CONTROLS, *connection.controls):
+            if control := of_stages.get(given.lower().replace("-", "_")):
+                stdout.print(f"{control}={connection.get(control)}")
+                continue
+            target = parse_name(given, others=connection.controls)
             name = full_name(target)
             if isinstance(target, str):
                 value = connection.get(name) if name == POWER_DOWN else settings().to_dict()[name]

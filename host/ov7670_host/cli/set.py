@@ -5,7 +5,7 @@ import click
 from ov7670.settings.kinds import shown
 
 from ..client.connection import Connection
-from ..client.names import parse_change
+from ..client.names import may_be_a_stages, parse_change
 from .port_option import port_option
 
 
@@ -15,7 +15,8 @@ from .port_option import port_option
 def set(port: str, changes: tuple[str, ...]) -> None:
     """Change controls and registers while the picture runs: mirror=on, COM9=0x48, MVFP.FLIP=1.
 
-    `ov7670 get` lists the controls. Changes last until the sensor is started again.
+    `ov7670 get` lists the controls. The sensor's last until it is started again, and those of
+    a stage or a sink, such as threshold.level=60, until the FPGA is loaded again.
     """
     pairs = []
     for change in changes or ("",):
@@ -23,7 +24,8 @@ def set(port: str, changes: tuple[str, ...]) -> None:
         if not equals:
             given = f", not {shown(change)}" if change else ""
             raise click.UsageError(f"give NAME=VALUE, such as mirror=on or COM9=0x48{given}")
-        parse_change(name, value)  # so that a mistake needs no board
+        if not may_be_a_stages(name):
+            parse_change(name, value)  # so that a mistake needs no board
         pairs.append((name, value))
     with Connection(port) as connection:
         connection.set(pairs)

@@ -1,20 +1,30 @@
 """The client's public face."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import islice
+from numbers import Integral
 from os import PathLike
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ov7670.errors import expect
+from ov7670.errors import ArgumentError, expect
 from ov7670.settings.settings import Settings
 
 from .doctor import diagnose
 from .findings import Diagnosis
 from .link import Link
 from .names import POWER_DOWN, parse_change, parse_name
+from .panels import (
+    FrameResults,
+    PanelControl,
+    panel_controls,
+    read_control,
+    watch_results,
+    write_control,
+)
 from .port import open_port
 from .remote import Remote
 from .snapshot import take_snapshot
@@ -37,6 +47,7 @@ class Connection:
         except BaseException:
             self.close()
             raise
+        self._controls = panel_controls(self._remote)
 
     def __enter__(self) -> Self:
         return self
@@ -61,9 +72,18 @@ class Connection:
         """`settings`, with each control as the sensor's registers have it now."""
         return read_settings(self._remote)
 
+    @property
+    def controls(self) -> dict[str, range]:
+        """Those of the stages and sinks, such as "threshold.level", with the values of each."""
+        return {each.name: each.limits.values for each in self._controls.values()}
+
     def get(self, name: str | int) -> Any:
-        """A control such as "mirror", a register such as "MVFP" or 0x1E, or "MVFP.MIRROR"."""
-        target = parse_name(name)
+        """A control such as "mirror" or "threshold.level", a register such as "MVFP" or 0x1E, or
+        a field such as "MVFP.MIRROR".
+        """
+        if control := self._control(name):
+            return read_control(self._remote, control)
+        target = parse_name(name, others=self.controls)
         if target == POWER_DOWN:
             return bool(self._remote.now().readings.powered_down)
         if isinstance(target, str):
@@ -86,7 +106,29 @@ class Connection:
         ``power_down=True`` then holds the sensor down by PWDN, until ``power_down=False``.
         """
         pairs = [*(changes.items() if isinstance(changes, Mapping) else changes), *named.items()]
-        apply_changes(self._remote, [parse_change(name, value) for name, value in pairs])
+        of_sensor, of_panels = [], []
+        for name, value in pairs:
+            if control := self._control(name):
+                of_panels.append((control, control.parse(value)))
+            else:
+                of_sensor.append(parse_change(name, value, others=self.controls))
+        apply_changes(self._remote, of_sensor)
+        for control, amount in of_panels:
+            write_control(self._remote, control, amount)
+
+    def watch(self, frames: int | None = None) -> Iterator[FrameResults]:
+        """The results of the next `frames`, or of all, as ``{"frame": 7, "track": [{"x": 3}]}``.
+
+        The board keeps seven frames or more. If you fall further behind, the next one that you get
+        also has "lost", which is how many you have missed. Other methods may be called meanwhile.
+        """
+        expect(frames, Integral | None, "frames", like="30")
+        if frames is not None and frames < 0:
+            raise ArgumentError(f"frames must be 0 or more, not {frames}")
+        return islice(watch_results(self._remote), frames)
+
+    def _control(self, name: object) -> PanelControl | None:
+        return self._controls.get(str(name).strip().lower().replace("-", "_"))
 
     def snap(
         self, *, progress: Callable[[int, int], None] = lambda done, total: None

@@ -1,5 +1,7 @@
 """What `get` and `set` can name: a setting, a register, or a field of one."""
 
+from collections.abc import Collection
+from contextlib import suppress
 from numbers import Integral
 
 from ov7670.errors import SettingsError
@@ -15,19 +17,32 @@ POWER_DOWN = "power_down"
 _KINDS = {name: each.kind for name, each in DESCRIPTIONS.items()} | {POWER_DOWN: FLAG}
 
 
-def parse_name(name: object) -> Target:
-    """Letter case is ignored, except that GAIN in capitals is the register and not the control."""
+def may_be_a_stages(name: str) -> bool:
+    """Whether only a board can tell what the name means, as with "threshold.level"."""
+    owner, dot, _ = name.strip().partition(".")
+    return bool(dot) and not any(owner.removeprefix("REG_") == each.name for each in reg.REGISTERS)
+
+
+def parse_name(name: object, *, others: Collection[str] = ()) -> Target:
+    """Letter case is ignored, except that GAIN in capitals is the register and not the control.
+
+    The controls of a board's stages and sinks are `others`, which only help an error's advice.
+    """
     if isinstance(name, Integral) or str(name).strip()[:1].isdigit():
         return reg.lookup(parse_write(_plain(name), 0).addr).byte
     text = str(name).strip().replace("-", "_")
     if text.lower() in _KINDS and text != reg.GAIN.name:
         return text.lower()
     register_name, dot, field_name = text.upper().removeprefix("REG_").partition(".")
+    if siblings := [each for each in others if each.upper().startswith(f"{register_name}.")]:
+        with suppress(SettingsError):
+            return parse_name(name)
+        raise SettingsError(f"no control is called {shown(name)}; there is {', '.join(siblings)}")
     try:
         register = reg.lookup(register_name)
     except KeyError:
         advice = (
-            suggestion(text.lower(), _KINDS)
+            suggestion(text.lower(), [*_KINDS, *others])
             or suggestion(register_name, (register.name for register in reg.REGISTERS))
             or "; give a control such as mirror, a register such as MVFP, or an address"
         )
@@ -41,9 +56,11 @@ def parse_name(name: object) -> Target:
     return fields[field_name]
 
 
-def parse_change(name: object, value: object) -> tuple[Target, object]:
+def parse_change(
+    name: object, value: object, *, others: Collection[str] = ()
+) -> tuple[Target, object]:
     """A target and a value that it can have, whatever the board."""
-    target = parse_name(name)
+    target = parse_name(name, others=others)
     if isinstance(target, str):
         return target, _KINDS[target].parse(target, value)
     register = reg.lookup(target.address)

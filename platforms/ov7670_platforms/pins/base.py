@@ -75,12 +75,14 @@ class Sink(Peripheral):
     #: Whether it uses the store. A design in which no sink does has no store.
     needs_store = False
     #: A phrase for the design's summary, and what whoever builds it should know.
-    summary = ""
-    notes: Sequence[str] = ()
+    in_summary = ""
+    build_notes: Sequence[str] = ()
 
     def gateware(self, feed: Feed) -> Component:
         """A new component, whose members say what it needs."""
-        return Attached(self.attach, feed, self.members)
+        # A component goes by the name of its class.
+        named: type[Attached] = type(type(self).__name__, (Attached,), {})
+        return named(self.attach, feed, self.members)
 
     def attach(self, m: Module, feed: Feed, pins: Pins) -> None:
         """In place of a component: add new gateware to `m`, between `feed` and `pins`."""

@@ -27,6 +27,7 @@ class SerialConsole(Sink):
             board=self.board.name,
             locks=feed.setup.period is not None,
             clk_freq=feed.clk_freq,
+            panels=feed.panels,
         )
 
     def connect(self, m: Module, pins: Pins, shell: Shell) -> None:

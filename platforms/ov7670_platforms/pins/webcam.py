@@ -57,8 +57,8 @@ class USBSocket(Sink):
                 " resource with d_p and d_n; add a DirectUSBResource to it"
             )
         self.usb_id = TEST_ID if usb_id is None else USBID.parse(usb_id)
-        self.summary = f"webcam {self.usb_id}"
-        self.notes = [_TEST_ID_NOTE] if self.usb_id == TEST_ID else []
+        self.in_summary = f"webcam {self.usb_id}"
+        self.build_notes = [_TEST_ID_NOTE] if self.usb_id == TEST_ID else []
         super().__init__(board)
 
     def gateware(self, feed: Feed) -> Webcam:

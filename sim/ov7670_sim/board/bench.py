@@ -1,8 +1,9 @@
 """A whole board under cocotb: its design between the sensor model and a monitor."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from ov7670.errors import expect
 from ov7670.interfaces.status import Status
@@ -19,6 +20,8 @@ from ..simulators import require_simulator
 
 if TYPE_CHECKING:
     from ov7670_platforms import Design
+
+_T = TypeVar("_T")
 
 
 def check_run(design: object, faults: object) -> None:
@@ -46,10 +49,9 @@ def run_bench(
     from .bench_hdl import TOPLEVEL, bench_sources
 
     require_simulator(simulator)
-    progress("generating Verilog")
     return simulate(
         toplevel=TOPLEVEL,
-        sources=bench_sources(design),
+        sources=bench_sources(design, progress),
         test_module=test_module,
         testcase=testcase,
         simulator=simulator,
@@ -62,7 +64,8 @@ def run_bench(
 class Bench:
     """The models around the design. Each but `sensor` is None where it has no such pins.
 
-    `dut` also has the probes of `BenchTop`, such as ``dut.stored`` and ``dut.light_locked``.
+    `pins` has the sinks' outputs and inputs as attributes. `dut` also has the probes of
+    `BenchTop`, such as ``dut.stored`` and ``dut.light_locked``.
     """
 
     def __init__(
@@ -70,6 +73,9 @@ class Bench:
     ) -> None:
         self.dut = dut
         self.sensor = SensorModel(dut.sensor, pictures, options=options)
+        # An input is driven inside a module, as nothing may be in the top one.
+        pins = [*dut._items(), *(dut.inputs._items() if hasattr(dut, "inputs") else ())]
+        self.pins = SimpleNamespace(**_starting_with("pin_", pins))
         self.monitor: Monitor | None = None
         if hasattr(dut, "screen_r"):
             self.monitor = VGAMonitor(dut.vga)
@@ -103,9 +109,23 @@ class Bench:
             for mark, level in self._probes(f"{fifo}_fifo_").items()
         }
 
+    @property
+    def sinks_that_lost_frames(self) -> list[str]:
+        return [name for name, has_lost in self._probes("lost_by_").items() if has_lost]
+
+    @property
+    def stage_sizes(self) -> dict[str, tuple[tuple[int, int], tuple[int, int]]]:
+        """The width and height that each stage took, and gave. At first a height is 0."""
+        into, out_of = (
+            {name: (bits % 2**16, bits >> 16) for name, bits in self._probes(prefix).items()}
+            for prefix in ("size_into_", "size_from_")
+        )
+        return {name: (into[name], out_of[name]) for name in into}
+
     def _probes(self, prefix: str) -> dict[str, int]:
-        return {
-            name.removeprefix(prefix): int(signal.value)
-            for name, signal in self.dut._items()
-            if name.startswith(prefix)
-        }
+        probes = _starting_with(prefix, self.dut._items())
+        return {name: int(signal.value) for name, signal in probes.items()}
+
+
+def _starting_with(prefix: str, named: Iterable[tuple[str, _T]]) -> dict[str, _T]:
+    return {name.removeprefix(prefix): each for name, each in named if name.startswith(prefix)}

@@ -2,8 +2,11 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable, Mapping
 from importlib.resources import files
 from pathlib import Path
+
+from amaranth import Signal
 
 from ov7670.interfaces.store import ADDRESS_BITS
 from ov7670_platforms import Design
@@ -94,9 +97,10 @@ _TIED = {
 }
 
 
-def bench_sources(design: Design) -> list[Path | str]:
+def bench_sources(design: Design, progress: Callable[[str], None]) -> list[Path | str]:
     """The sources of `TOPLEVEL`, which has a wire for each port of `BenchTop`."""
-    top = BenchTop(design)
+    top = BenchTop(design)  # which refuses a faulty stage or sink
+    progress("generating Verilog")
     gateware = _fill_in_loops(top.verilog())
     models = [model for port, model in _MODELS.items() if port in top.ports]
     optional = {port: port if port in top.ports else level for port, level in _TIED.items()}
@@ -113,11 +117,25 @@ def bench_sources(design: Design) -> list[Path | str]:
             *_clocks(design),
             f"  {MODULE} {MODULE} ({', '.join(f'.{name}' for name in top.ports)});",
             *(text.format(**fields) for _, text in models),
-            "endmodule\n",
+            *_inputs(top.inputs),
         ]
     )
     cells = [_spram_model()] if _SPRAM in gateware else []
     return [gateware, *cells, *(source for source, _ in models if source), bench]
+
+
+def _inputs(inputs: Mapping[str, Signal]) -> list[str]:
+    """The bench's end, and a module of its own in which Python may drive the sinks' inputs."""
+    return [
+        "  bench_inputs inputs ();",
+        *(f"  assign {pins.name} = inputs.pin_{name};" for name, pins in inputs.items()),
+        "endmodule\n\nmodule bench_inputs;",
+        *(
+            f"  reg [{len(pins) - 1}:0] pin_{name} /*verilator public_flat_rw*/ = 0;"
+            for name, pins in inputs.items()
+        ),
+        "endmodule\n",
+    ]
 
 
 def _clocks(design: Design) -> list[str]:

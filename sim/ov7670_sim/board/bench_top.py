@@ -26,6 +26,8 @@ class BenchTop(Top):
     def __init__(self, design: Design) -> None:
         super().__init__(design)
         self.ports: dict[str, Signal] = {}
+        #: The sinks' inputs by their names. The port ``pin_NAME`` shows each, as it does an output.
+        self.inputs: dict[str, Signal] = {}
 
     def verilog(self) -> str:
         fragment = Fragment.get(self, None)  # which fills `ports`
@@ -35,8 +37,21 @@ class BenchTop(Top):
 
     def elaborate(self, platform: Platform | None) -> Module:
         m = super().elaborate(platform)
+        self._name_own_buffers(m)
         self._probes(m)
         return m
+
+    def _name_own_buffers(self, m: Module) -> None:
+        """A sink that makes its own I/O buffers may have asked for a pin as a resource."""
+        for sink in self.design.sinks:
+            for name in (*sink.outputs, *sink.inputs):
+                if f"pin_{name}" in self.ports:
+                    continue
+                if name in sink.inputs and name in self.ports:
+                    self.inputs[name] = self.ports[name]
+                self._output(
+                    m, f"pin_{name}", self.ports.get(name, getattr(self.viewfinder, name, 0))
+                )
 
     def make_clocks(self, m: Module) -> ClockSignals:
         clocks = {name: self._port(f"clock_{name}", 1) for name in self.clocks.domains}
@@ -47,6 +62,8 @@ class BenchTop(Top):
         wire = getattr(port, direction)
         wire.name = f"pin_{name}"
         self.ports[wire.name] = wire
+        if direction == "i":
+            self.inputs[name] = wire
         return port
 
     def request(self, resource: Resource) -> Any:
@@ -94,8 +111,13 @@ class BenchTop(Top):
             for name in view.shape().members:
                 self._output(m, f"{prefix}_{name}", view[name])
         self._extreme(m, "capture_fifo_most", camera.capture.level, "sync")
+        for name, is_losing in self.viewfinder.sinks_losing.items():
+            self._extreme(m, f"lost_by_{name}", is_losing, "sync")
+        for name, stage in self.viewfinder.stages.items():
+            self._size_probe(m, f"size_into_{name}", stage.i)
+            self._size_probe(m, f"size_from_{name}", stage.o)
         if store is None:
-            self._frame_probes(m, self.viewfinder.pixels)
+            self._frame_probes(m, self.viewfinder.staged_pixels)
             return
         for name in ("started", "stored", "offered"):
             self._output(m, name, getattr(store, name))
@@ -117,6 +139,19 @@ class BenchTop(Top):
             m.d.sync += lines.eq(lines + 1)
         m.d.sync += self._port("started", 1).eq(passes & pixels.p.start_of_frame)
         self._output(m, "stored", lines == height)
+
+    def _size_probe(self, m: Module, name: str, pixels: stream.Interface) -> None:
+        """The last line's pixels, and in the upper half the lines of the last frame, once known."""
+        width, height = (size := self._port(name, 32))[:16], size[16:]
+        column, lines = Signal(16), Signal(16)
+        # A user's stream has the right bits, but need not have their names.
+        start_of_frame, end_of_line = Value.cast(pixels.payload)[-2:]
+        with m.If(pixels.valid & pixels.ready):
+            m.d.sync += [column.eq(column + 1), lines.eq(lines + end_of_line)]
+            with m.If(end_of_line):
+                m.d.sync += [width.eq(column + 1), column.eq(0)]
+            with m.If(start_of_frame):
+                m.d.sync += [height.eq(lines), lines.eq(end_of_line)]
 
     def _extreme(
         self, m: Module, name: str, level: Value, domain: str, *, least_while: Value | None = None

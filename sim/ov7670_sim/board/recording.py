@@ -24,6 +24,7 @@ from ..runner import bench_arguments, bench_progress, bench_result
 from .bench import Bench
 from .forecast import Forecast
 from .frame_log import Capture, FrameLog
+from .pin_script import PinScript, Waveform
 from .stored_frames import stored_words
 from .webcam import Viewer
 
@@ -51,6 +52,7 @@ class Script:
     has_stages: bool
     #: The names of the sinks' outputs.
     pins: tuple[str, ...]
+    at_pins: PinScript
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,12 @@ class Recording:
     problem: str | None = None
     #: The whole frames that the webcam's host received: each JPEG file's `data`, and its `time`.
     webcam: list[VideoFrame] = field(default_factory=list)
+    #: For each pin that was to be recorded, its levels with the seconds at which it took them.
+    changes: dict[str, Waveform] = field(default_factory=dict)
+    #: What your models gave to `bench_result`.
+    reports: list[object] = field(default_factory=list)
+    #: The sinks that did not take every pixel in time.
+    slow_sinks: list[str] = field(default_factory=list)
 
 
 class _Film:
@@ -171,9 +179,22 @@ class _Film:
                 return
             earlier = status
 
+    def _resizing_stage(self) -> str | None:
+        width, height = self.script.placement.width, self.script.placement.height
+        right = (width, height), (width, 0)
+        for name, (taken, (across, down)) in self.bench.stage_sizes.items():
+            if taken in right and across and (across, down) not in right:
+                given = f"{across}x{down}" if down else f"lines of {across}"
+                return (
+                    f"the stage {name} turns {width}x{height} into {given}; it must keep the size"
+                )
+        return None
+
     def problem(self) -> str | None:
         """Why no frame came through, as far as the probes tell."""
         bench, captures, status = self.bench, self.log.captures, self.bench.status
+        if resized := self._resizing_stage():
+            return resized
         passed_on = not self.script.buffers and any(each.stored_ps for each in captures)
         if status is Status.RUNNING and (self.screens or passed_on):
             return None
@@ -189,9 +210,10 @@ class _Film:
 
 
 @cocotb.test()
-async def record(dut: Any) -> None:
+async def simulation(dut: Any) -> None:
     film = _Film(dut, bench_arguments())
     bench, last_screens = film.bench, []
+    changes = film.script.at_pins.start(bench)
     viewer = Viewer(bench.usb) if bench.usb else None
     if bench.monitor:
         last_screens = [await film.film_screen(bench.monitor)]
@@ -218,9 +240,11 @@ async def record(dut: Any) -> None:
             locked=bool(filmed) and all(each.locked for each in filmed),
             counters=bench.counters,
             fifo_levels=bench.fifo_levels,
-            pins={name: int(dut[f"pin_{name}"].value) for name in film.script.pins},
+            pins={name: int(getattr(bench.pins, name).value) for name in film.script.pins},
             problem=problem,
             webcam=webcam,
+            changes=changes,
+            slow_sinks=bench.sinks_that_lost_frames,
         )
     )
 

@@ -1,13 +1,14 @@
 """Simulating a board from a plain Python program."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ov7670.errors import ArgumentError, expect
+from sccb_master.doubts import Doubt
 
 from ..images import PictureLike, as_pictures
 from ..models.sensor import Fault, SensorOptions
@@ -15,6 +16,7 @@ from ..models.sensor.options import DEFAULT_OPTIONS
 from . import recording
 from .bench import check_run, run_bench
 from .forecast import Forecast
+from .pin_script import Model, PinScript
 from .recording import Recording, Script
 
 if TYPE_CHECKING:
@@ -25,6 +27,10 @@ class NoPictureWarning(UserWarning):
     """No frame reached the screen, though no fault was asked for."""
 
 
+class SlowSinkWarning(Doubt):
+    """A sink lost frames, or parts of them."""
+
+
 def simulate_board(
     design: "Design",
     pictures: PictureLike | Sequence[PictureLike],
@@ -32,6 +38,9 @@ def simulate_board(
     frames: int = 1,
     faults: Sequence[Fault] = (),
     options: SensorOptions = DEFAULT_OPTIONS,
+    inputs: Mapping[str, int | Sequence[tuple[float, int]]] = {},
+    record: Collection[str] = (),
+    models: Sequence[Model] = (),
     simulator: str = "verilator",
     waves: Path | None = None,
     progress: Callable[[str], None] = lambda text: None,
@@ -42,6 +51,10 @@ def simulate_board(
     sensor, and repeat. To film more than one frame, the sensor is first given time to lock.
     `faults` and `options` are the sensor model's. A model that sees a rule broken raises
     `SimulationError`. If no frame comes through, a warning and `Recording.problem` say why.
+
+    `inputs` drives the sinks' inputs, each with a level or a list of (seconds, level); others are
+    0. The pins named in `record` are kept in `Recording.changes`. Each of `models` is a cocotb
+    coroutine, which gets the `Bench` and runs until the film ends.
     """
     check_run(design, faults)
     expect(frames, Integral, "frames", like="3")
@@ -70,8 +83,9 @@ def simulate_board(
         packing=design.packing,
         has_stages=bool(design.stages),
         pins=tuple(name for sink in design.sinks for name in sink.outputs),
+        at_pins=PinScript.checked(design, inputs, record, models),
     )
-    (result,) = run_bench(
+    *reports, result = run_bench(
         design,
         test_module=recording.__name__,
         simulator=simulator,
@@ -82,4 +96,7 @@ def simulate_board(
     assert isinstance(result, Recording)
     if result.problem and not faults:
         warnings.warn(NoPictureWarning(f"no picture: {result.problem}"), stacklevel=2)
-    return result
+    for name in result.slow_sinks:
+        problem = f"the sink {name} loses frames: it must take each pixel before the next comes"
+        warnings.warn(SlowSinkWarning(f"{problem}, or have a FIFO"), stacklevel=2)
+    return replace(result, reports=reports)

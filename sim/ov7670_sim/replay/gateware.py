@@ -64,7 +64,7 @@ def play(
 
 def _verilog(settings: Settings, gated_pclk: bool) -> str:
     m = Module()
-    m.submodules.capture = capture = Capture(settings, gated_pclk=gated_pclk)
+    m.submodules.capture = capture = Capture.for_settings(settings, gated_pclk=gated_pclk)
     m.submodules.to_rgb = to_rgb = ToRGB(settings)
     wiring.connect(m, capture.o, to_rgb.i)
     m.d.comb += to_rgb.o.ready.eq(1)

@@ -262,6 +262,20 @@ def test_an_href_that_is_lost_in_the_middle_of_a_frame_is_named(board, run):
     assert ["no lines come" in line for line in fault_lines(output)] == [True], output
 
 
+def test_a_loose_sio_d_is_named_while_the_lock_keeps_trying_to_write(capsys):
+    with serving(small_design()) as board:
+        board.await_frames()  # The lock now has a stretched frame to take back.
+        board.inject(faults.OccasionalNack(probability=1))
+        board.run_for(100)
+        status, output = command(capsys, board.url, "doctor")
+    assert (status, fault_lines(output)) == (3, ["no sensor acknowledges"]), output
+
+
+def test_a_board_without_results_says_so(run):
+    status, output = run("watch")
+    assert (status, "gives no results" in output) == (1, True)
+
+
 @slow
 def test_a_photo_of_frames_that_end_early_is_given_up(board):
     with faulty(board, FAULTS["early-vsync"]()), Connection(board.url) as connection:

@@ -1,31 +1,33 @@
 """The console: it carries out the host's requests."""
 
 import math
+from collections.abc import Mapping
 from typing import Annotated
 
-from amaranth import Array, Module, Mux, Signal, Value
+from amaranth import Array, Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
-from ...interfaces.camera_port import CameraInterface, CameraPort
+from ...interfaces.camera_port import STEERING, CameraInterface, CameraPort
 from ...interfaces.events import Events
+from ...interfaces.panel import Panel
 from ...interfaces.register_port import OTHER_IDS, RegisterInterface, RegisterPort
 from ...interfaces.status import Status
 from ...interfaces.store import SnapshotInterface, SnapshotPort
 from ...lib.counters import has_reached
-from ...lib.members import Component
+from ...lib.members import Component, members_of
 from ...lib.packing import FramePacking
 from ...settings.settings import Settings
 from .description import Description
 from .framing import INDEX_BITS, ReplyEncoder, RequestDecoder
 from .meter import Meter
-from .protocol import ABILITIES, BAUD, LEASE, STATUS_WORDS, Command, Flags, Readings, word_of
+from .panels import PanelServer
+from .protocol import ABILITIES, BAUD, LEASE, STATUS_WORDS, Block, Command, Flags, Readings, word_of
 from .ram import WordRAM
 from .uart import UARTReceiver, UARTTransmitter, cycles_per_bit
 
 _LEAST_BEATS = 16  # in a lease
-_DRIVEN = ("restart", "allow_silence", "power_down", "clear_counters", "swap_uv")
 
 
 class Console(Component):
@@ -37,7 +39,7 @@ class Console(Component):
 
     Parameters
     ----------
-    settings, xclk_freq, packing, board, locks
+    settings, xclk_freq, packing, board, locks, panels
         What the ROM is to describe; see `Description`.
     clk_freq
         Of ``sync``, in hertz.
@@ -49,11 +51,13 @@ class Console(Component):
     camera : Out(CameraPort)
     registers : Out(RegisterPort)
     snapshot : Out(SnapshotPort)
+    OWNER_controls, OWNER_results
+        For the owner of each of `panels`.
     """
 
     uart_rx: Annotated[Signal, In(1, init=1)]
     uart_tx: Annotated[Signal, Out(1, init=1)]
-    camera: Annotated[CameraInterface, Out(CameraPort(*_DRIVEN))]
+    camera: Annotated[CameraInterface, Out(CameraPort(*STEERING, "swap_uv"))]
     registers: Annotated[RegisterInterface, Out(RegisterPort)]
     snapshot: Annotated[SnapshotInterface, Out(SnapshotPort)]
 
@@ -66,6 +70,7 @@ class Console(Component):
         board: str,
         locks: bool,
         clk_freq: float,
+        panels: Mapping[str, Panel] = {},
         lease: float = LEASE,
     ) -> None:
         self._bit_cycles = cycles_per_bit(clk_freq, BAUD)
@@ -84,8 +89,10 @@ class Console(Component):
             locks=locks,
             counters=tuple(Events.members),
             abilities=ABILITIES,
+            panels=panels,
         )
-        super().__init__()
+        self._panels = PanelServer(panels) if panels else None
+        super().__init__(self._panels.panel_members if self._panels else {})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -124,6 +131,11 @@ class Console(Component):
 
         index = argument[:INDEX_BITS]
         stored_word, looked_up = self._look_up(m, command, index, flags)
+        if panels := self._panels:
+            self._add_panels(m, panels, argument)
+            is_theirs = (command == Command.STATUS) & (panels.block != Block.READINGS)
+            stored_word = Mux(is_theirs, panels.word, stored_word)
+            looked_up &= panels.ready
         word = Signal(16, reset_less=True)
         m.d.comb += [
             reply.p.word.eq(word),
@@ -157,6 +169,10 @@ class Console(Component):
                         m.d.sync += [reply.p.last.eq(1), flags.eq(old & ~mask | argument & mask)]
                     with m.Case(Command.POWER_DOWN):
                         m.d.sync += [reply.p.last.eq(1), self.camera.power_down.eq(argument[0])]
+                    if panels:
+                        with m.Case(Command.SET_CONTROL):
+                            m.d.sync += reply.p.last.eq(1)
+                            m.d.comb += panels.write.eq(1)
             with m.State("FETCHING"):
                 m.d.sync += word.eq(stored_word)
                 m.next = "SENDING"
@@ -181,6 +197,16 @@ class Console(Component):
             with m.State("ENDING"):
                 with m.If(encoder.done):
                     m.next = "IDLE"
+
+    def _add_panels(self, m: Module, panels: PanelServer, argument: Value) -> None:
+        m.submodules.panels = panels
+        names = panels.panel_members
+        wiring.connect(m, members_of(panels, names), members_of(wiring.flipped(self), names))
+        m.d.comb += [
+            panels.new_frame.eq(self.camera.new_frame),
+            panels.byte.eq(argument),
+            Cat(panels.index, panels.block).eq(argument),
+        ]
 
     def _look_up(
         self, m: Module, command: Value, index: Value, flags: data.View

@@ -3,9 +3,15 @@
 import json
 import struct
 import zlib
-from collections.abc import Sequence
-from dataclasses import astuple, dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass, field, fields
+from typing import Any
 
+from amaranth import Shape
+from amaranth.hdl import ShapeLike
+from amaranth.lib import data
+
+from ...interfaces.panel import Control, Panel, struct_layout
 from ...lib.modeline import LOCK_PERIOD
 from ...lib.packing import FramePacking, Packing
 from ...settings.settings import VERSION as SETTINGS_VERSION
@@ -24,6 +30,7 @@ _FIRST_KEYS = ("board", "settings", "packing", "xclk_freq", "tick", "locks", "co
 class Description:
     """`tick` is the meter's unit of time, in seconds. `locks` says whether there is a `FrameLock`,
     and `counters` names the camera's counters in their order. `abilities` are of `ABILITIES`.
+    `panels` are those of the stages and sinks, by their names.
     """
 
     board: str
@@ -34,6 +41,7 @@ class Description:
     locks: bool
     counters: tuple[str, ...]
     abilities: tuple[str, ...] = ()
+    panels: Mapping[str, Panel] = field(default_factory=dict)
 
     def setup(self) -> Setup:
         """What the design tells its sensor."""
@@ -47,6 +55,9 @@ class Description:
             "settings": {"version": SETTINGS_VERSION} | self.settings.to_dict(changed_only=True),
             "packing": astuple(plain) if plain else "blocks",
         }
+        del values["panels"]
+        if self.panels:
+            values["panels"] = {owner: _dump_panel(each) for owner, each in self.panels.items()}
         first = {key: values.pop(key) for key in _FIRST_KEYS}
         texts = (json.dumps(part, separators=(",", ":")) for part in (first, values))
         packed = b"".join(zlib.compress(text.encode()) for text in texts)
@@ -65,4 +76,38 @@ class Description:
         values["packing"] = BLOCKS if values["packing"] == "blocks" else Packing(*values["packing"])
         for name in ("counters", "abilities"):
             values[name] = tuple(values.get(name, ()))
+        values["panels"] = {owner: _load_panel(*p) for owner, p in values.get("panels", {}).items()}
         return cls(**{each.name: values[each.name] for each in fields(cls)})
+
+
+def _dump_panel(panel: Panel) -> object:
+    record = None if panel.record is None else _dump_shape(panel.record)
+    return [panel.controls, record, panel.most]
+
+
+def _load_panel(controls: Mapping[str, Any], record: object, most: int) -> Panel:
+    layout = None if record is None else struct_layout(_load_shape(record))
+    return Panel({name: Control(*each) for name, each in controls.items()}, layout, most)
+
+
+def _dump_shape(shape: ShapeLike) -> object:
+    """A struct is an object, an array is [element, length], and a number is its width, which is
+    negative if it is signed.
+    """
+    if (layout := struct_layout(shape)) is not None:
+        return {name: _dump_shape(each.shape) for name, each in layout}
+    if isinstance(shape, data.ArrayLayout):
+        return [_dump_shape(shape.elem_shape), shape.length]
+    number = Shape.cast(shape)
+    return -number.width if number.signed else number.width
+
+
+def _load_shape(dumped: object) -> ShapeLike:
+    match dumped:
+        case dict():
+            return data.StructLayout({name: _load_shape(each) for name, each in dumped.items()})
+        case [element, int(length)]:
+            return data.ArrayLayout(_load_shape(element), length)
+        case int():
+            return Shape(abs(dumped), signed=dumped < 0)
+    raise ValueError(f"{dumped!r} is no shape")

@@ -26,13 +26,26 @@ BLOCK_WORDS = 2048
 
 class Command(enum.Enum, shape=3):
     DESCRIBE = 0  # words of the ROM; a new host's first request, so the old one's lease lapses
-    STATUS = 1  # words of `Readings`, and above them one for each of the camera's counters
+    STATUS = 1  # words of a `Block`
     PIXELS = 2  # words of the frozen picture
     READ_REGISTER = 3  # the argument is device << 16 | address << 8; one word, an SCCB `Response`
     WRITE_REGISTER = 4  # device << 16 | address << 8 | value; the same
     SET_FLAGS = 5  # mask << 8 | flags; one word, which means nothing
     POWER_DOWN = 6  # 1 or 0; the same
+    SET_CONTROL = 7  # the argument is a `ControlByte`; the same
 
+
+class Block(enum.IntEnum):
+    """Of the status. A board whose description has no panels has only the first."""
+
+    READINGS = 0  # `Readings`, and above them a word for each of the camera's counters
+    CONTROLS = 1  # those of all panels, packed as one struct of them
+    FRAME = 2  # one word: the number of the frame that began last
+    RESULTS = 3  # see `LogFormat`
+
+
+#: Byte `place` of the control `number`. The upper bytes are only noted; byte 0 sets the control.
+ControlByte = data.StructLayout({"value": 8, "place": 2, "number": 9})
 
 #: What the first boards could not do. Those ignore `device`, which is 0 for the sensor and
 #: otherwise one more than a place in OTHER_IDS.

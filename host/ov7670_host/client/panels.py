@@ -1,0 +1,139 @@
+"""The controls and the results of a board's stages and sinks."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from enum import Enum
+from typing import NamedTuple
+
+from amaranth import Shape
+from amaranth.lib import data
+
+from ov7670.errors import SettingsError
+from ov7670.interfaces.panel import Control
+from ov7670.settings.kinds import FLAG, number, shown
+from ov7670.sinks.console.log_format import LogFormat
+from ov7670.sinks.console.protocol import BLOCK_WORDS, Block, Command, ControlByte
+
+from .errors import ConsoleError, SensorError
+from .remote import PROBLEMS, Remote
+
+#: A field of a record: a number, or what a struct or an array of them gives.
+Plain = int | dict[str, "Plain"] | list["Plain"]
+#: The number under "frame", and each source's records under its name. See `Connection.watch`.
+FrameResults = dict[str, Plain]
+
+_FRAME_NUMBERS = 2**16
+_FRAMES_OF_PATIENCE = 3
+
+
+class PanelControl(NamedTuple):
+    """One of the board's, by its full name and its `number` in the protocol."""
+
+    name: str
+    number: int
+    limits: Control
+
+    def parse(self, value: object) -> int:
+        least, most, _, names = self.limits
+        word = str(value.value if isinstance(value, Enum) else value).strip().lower()
+        if names:
+            choices = {**names, **{str(each): each for each in names.values()}}
+            if word not in choices:
+                raise SettingsError(
+                    f"{self.name} must be one of {', '.join(names)}, not {shown(value)}"
+                )
+            return choices[word]
+        if (least, most) == (0, 1):
+            return FLAG.parse(self.name, value)
+        with suppress(ValueError):
+            value = int(word, 0)
+        return int(number(least, most, whole=True).parse(self.name, value))
+
+
+def panel_controls(remote: Remote) -> dict[str, PanelControl]:
+    """By their names in lower case, such as "threshold.level"."""
+    named = [
+        (f"{owner}.{name}", control)
+        for owner, panel in remote.description.panels.items()
+        for name, control in panel.controls.items()
+    ]
+    return {name.lower(): PanelControl(name, n, each) for n, (name, each) in enumerate(named)}
+
+
+def read_control(remote: Remote, control: PanelControl) -> int:
+    fields = {each.name: each.limits.values for each in panel_controls(remote).values()}
+    layout = data.StructLayout(fields)
+    words = _read(remote, Block.CONTROLS, layout.size // 16 + 1)
+    bits = sum(word << 16 * place for place, word in enumerate(words))
+    return int(layout.from_bits(bits % 2**layout.size)[control.name])
+
+
+def write_control(remote: Remote, control: PanelControl, value: int) -> None:
+    width = Shape.cast(control.limits.values).width
+    for place in reversed(range(-(-width // 8))):
+        byte = ControlByte.const(
+            {"value": value >> 8 * place & 0xFF, "place": place, "number": control.number}
+        )
+        remote.link.ask(Command.SET_CONTROL, byte.as_bits())
+
+
+def watch_results(remote: Remote) -> Iterator[FrameResults]:
+    """Those of each frame that begins from now on, for ever."""
+    log = LogFormat(remote.description.panels)
+    if not log.entries:
+        raise ConsoleError(
+            "this board gives no results; build it with a stage or a sink that has some"
+        )
+    remote.require_sensor()
+    return _watch(remote, log, _frame_under_way(remote, 0))
+
+
+def _watch(remote: Remote, log: LogFormat, under_way: int) -> Iterator[FrameResults]:
+    wanted = under_way + 1
+    while True:
+        while under_way <= wanted:
+            under_way = _await_frame(remote, under_way)
+        # A frame is whole in what is read if it was over before, and is not overwritten after.
+        words, over = _read(remote, Block.RESULTS, log.slots * log.slot_words), under_way
+        under_way = _frame_under_way(remote, under_way)
+        for frame in range(max(wanted, under_way - log.slots + 1), over):
+            lost: FrameResults = {"lost": frame - wanted} if frame > wanted else {}
+            yield {"frame": frame, **lost, **_records(log, words, frame)}
+            wanted = frame + 1
+
+
+def _records(log: LogFormat, words: list[int], frame: int) -> Mapping[str, Plain]:
+    records: dict[str, list[Plain]] = {source: [] for source in log.entries}
+    try:
+        for source, record in log.read(words, frame):
+            records[source].append(_plain(record))
+    except ValueError:
+        raise ConsoleError(
+            f"{max(records, key=lambda source: len(records[source]))} gave more results in a frame"
+            " than the board has room for; raise the most of its ResultStream"
+        ) from None
+    return records
+
+
+def _plain(value: data.Const | int) -> Plain:
+    if not isinstance(value, data.Const):
+        return value
+    parts = {str(key): _plain(value[key]) for key, _ in value.shape()}
+    return list(parts.values()) if isinstance(value.shape(), data.ArrayLayout) else parts
+
+
+def _await_frame(remote: Remote, known: int) -> int:
+    for _ in remote.watch(remote.longest(_FRAMES_OF_PATIENCE)):
+        if (under_way := _frame_under_way(remote, known)) > known:
+            return under_way
+    raise SensorError(PROBLEMS.get(remote.now().readings.status, "no frames come from the sensor"))
+
+
+def _frame_under_way(remote: Remote, known: int) -> int:
+    """Its number, which unlike the board's does not wrap after the one that is `known`."""
+    return known + (_read(remote, Block.FRAME, 1)[0] - known) % _FRAME_NUMBERS
+
+
+def _read(remote: Remote, block: Block, count: int) -> list[int]:
+    start = block * BLOCK_WORDS
+    return list(map(int, remote.link.read(Command.STATUS, start + count, start=start)))
