@@ -36,4 +36,4 @@ def follow_readme(folder):
         elif language == "sh":
             run(folder, "sh", "-ec", text)
         else:
-            assert language == "text", f"nothing runs this block:\n{text}"
+            assert language in ("text", "mermaid"), f"nothing runs this block:\n{text}"

@@ -12,9 +12,13 @@ _LONGEST_CROSSING = 10.0  # ns: less than a period of any sensor's clock, and ea
 
 
 def pclk_constraints(
-    pclk_freq: float, signalling: Signalling, dialect: str, clk_freq: float | None
+    pclk_freq: float,
+    signalling: Signalling,
+    dialect: str,
+    clk_freq: float | None,
+    crossings: Iterator[str],
 ) -> Iterator[str]:
-    """`pclk_freq` is the highest that PCLK will have. These follow the constraints of ``clk``."""
+    """`pclk_freq` is the highest that PCLK will have. It comes before the `crossings`."""
     period, (setup, hold) = 1e9 / pclk_freq, steady_window(pclk_freq)
     sampled = [pin for pin in ("vsync", "href", "d[*]") if pin not in signalling.unused_pins]
     pins = f"[get_ports {{{' '.join(sampled)}}}]"
@@ -26,6 +30,7 @@ def pclk_constraints(
     yield f"create_clock -name pclk -period {period:.3f} [get_ports pclk]"
     yield f"set_input_delay -clock pclk{edge} -max {period - setup:.3f} {pins}"
     yield f"set_input_delay -clock pclk{edge} -min {hold:.3f} {pins}"
+    yield from crossings
 
     # The bits of a Gray code must arrive within a cycle of each other.
     limit = f"{min(_LONGEST_CROSSING, 1e9 / (clk_freq or 1)):.3f}"

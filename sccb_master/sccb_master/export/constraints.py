@@ -10,10 +10,8 @@ DIALECTS = ("xdc", "sdc")
 MARK = "# Generated timing constraints"
 
 
-def constraints(
-    dialect: str, module: str, clk_freq: float | None, *, first_stage: str | None
-) -> Iterator[str]:
-    """`first_stage` is the name of each synchroniser's first register, if `module` has any."""
+def clock_constraints(dialect: str, module: str, clk_freq: float | None) -> Iterator[str]:
+    """The beginning of the file."""
     if dialect not in DIALECTS:
         raise ValueError(f"constraints must be {' or '.join(DIALECTS)}, not {dialect!r}")
     tool, quiet = ("Vivado", " -quiet") if dialect == "xdc" else ("Quartus", "")
@@ -28,6 +26,10 @@ def constraints(
             " define it: delete this line if a top-level port of another frequency is called clk."
         )
         yield f"create_clock{quiet} -period {1e9 / clk_freq:.3f} [get_ports{quiet} clk]"
+
+
+def crossing_constraints(dialect: str, first_stage: str | None) -> Iterator[str]:
+    """`first_stage` is the name of each synchroniser's first register, if there are any."""
     if not first_stage:
         yield remark("The module has one clock, and no crossings.")
         return

@@ -1,12 +1,12 @@
 """Verilog that is ready for any vendor's tools."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from amaranth import Elaboratable, Value
 
 from ..units import Frequency, hertz
-from .constraints import constraints
+from .constraints import clock_constraints, crossing_constraints
 from .convert import to_verilog
 from .memories import in_pieces
 from .synchronisers import Synchronisers
@@ -27,8 +27,8 @@ _ZEROING_LOOP = r"""`ifndef SYNTHESIS
 `endif"""
 
 
-#: The lines for a module's other clocks, in a dialect and for a frequency of ``clk``.
-MoreConstraints = Callable[[str, float | None], Iterable[str]]
+#: Takes the dialect, the frequency of clk and the lines that follow it, and adds to those.
+MoreConstraints = Callable[[str, float | None, Iterator[str]], Iterator[str]]
 
 
 class _AnyVendor(Synchronisers):
@@ -48,9 +48,10 @@ class Verilog(str):
         """As "xdc" or "sdc". Give `clk_freq` for a module that was made without one."""
         freq = self.clk_freq if clk_freq is None else hertz(clk_freq, "clk_freq")
         stage = Synchronisers(self.name).first_stage
-        text = constraints(dialect, self.name, freq, first_stage=stage if stage in self else None)
-        more = self.more_constraints(dialect, freq) if self.more_constraints else ()
-        return "\n".join([*text, *more, ""])
+        crossings = crossing_constraints(dialect, stage if stage in self else None)
+        if self.more_constraints:
+            crossings = self.more_constraints(dialect, freq, crossings)
+        return "\n".join([*clock_constraints(dialect, self.name, freq), *crossings, ""])
 
 
 def portable_verilog(

@@ -40,7 +40,7 @@ def test_the_store_suits_the_size_and_the_file_stays_small(options, store, words
     ]
     assert words <= max(depths) < words + 2048
     assert vivado_block_rams(text) <= 50  # a Basys 3's
-    assert ("core.lock " in text) == tearing.endswith("lock")
+    assert ("display.lock " in text) == tearing.endswith("lock")
     assert len(text) < 500_000
 
 
