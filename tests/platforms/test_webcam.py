@@ -91,9 +91,9 @@ def test_every_ecp5_has_room_at_its_default_size(board, options):
 
 
 def test_only_the_test_id_draws_a_note():
-    assert "private tests" in Design(ULX3S, webcam=True).webcam.notes[0]
+    assert "private tests" in Design(ULX3S, webcam=True).notes[0]
     design = Design(ULX3S, webcam=True, usb_id="0x1D50:61aB")
-    assert (str(design).endswith("webcam 1d50:61ab"), design.webcam.notes) == (True, [])
+    assert (str(design).endswith("webcam 1d50:61ab"), design.notes) == (True, [])
 
 
 def test_luna_is_loaded_only_for_a_webcams_gateware_and_in_silence():

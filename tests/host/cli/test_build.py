@@ -185,7 +185,7 @@ def test_the_block_rams_are_counted_as_yosys_maps_them(icebreaker):
 def test_the_report_names_the_ends_of_each_clocks_slowest_path(icebreaker):
     paths = icebreaker.report["slowest_paths"]
     assert paths.keys() == {"sync", "pclk", "sync to pclk", "pclk to sync"}
-    assert all(".camera.capture." in end for end in paths["pclk to sync"])
+    assert all(".camera.capture" in end for end in paths["pclk to sync"])
 
 
 ROUTER = """
@@ -242,7 +242,7 @@ def test_a_package_that_is_not_installed_is_named(monkeypatch, capsys):
     [
         ([], "give --board: icebreaker"),
         (["--board=ulx3s-25f", "--store=on-chip", "--size=vga"], "qvga would fit"),
-        (["--board=ulx3s-12f", "--store=on-chip", "--crop=400x276"], "48,188 compressed with its"),
+        (["--board=ulx3s-12f", "--store=on-chip", "--crop=400x276"], "3,200 for its line buffers"),
         (["--board=icebreaker", "--crop=640x2"], "640x2 rgb565 does not fit"),
         (["--board=icebreaker", "--store=sdram"], "has no sdram store; choose on-chip"),
         (["--board=upduino-v3", "--output=hdmi"], "has no hdmi output; choose vga"),

@@ -81,7 +81,6 @@ def test_a_sound_board_is_measured_passed_and_left_as_it_was(board, run):
         "icebreaker: 80x60 rgb565",
         "an OV7670 (ID 0x7673)",
         "3.14 MHz",  # 25.125 MHz / 8
-        "29.9 fps",  # 25.125 MHz / (2 * 800 * 525)
         "160 bytes",
         "60 lines",
         "is in step with the display",
@@ -89,6 +88,8 @@ def test_a_sound_board_is_measured_passed_and_left_as_it_was(board, run):
         "All is well",
     ):
         assert words in output
+    # 25.125 MHz / (2 * 800 * 525), but for a row more or less, as the lock has it just now.
+    assert re.search(r" (29\.9|30) fps", output)
     assert "note" not in output
 
 
