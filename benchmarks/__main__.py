@@ -14,6 +14,7 @@ SECTIONS = (
     "jpeg",
     "webcam",
     "boards",
+    "stages",
     "vendors",
     "latency",
     "pictures",

@@ -3,44 +3,33 @@
 python sobel.py
 """
 
-from typing import Any
-
-from amaranth import Cat, Module, Mux
-from amaranth.lib import data, wiring
+from amaranth import Module
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 from PIL import Image
 
-from ov7670 import RGB, PixelStream, Settings, Window3x3, pipe
+from ov7670 import GREY, PixelStream, Settings, Window, clamp, convolve, pipe
 from ov7670_platforms import Design, build
 from ov7670_sim import demo_scene, simulate_board
+
+ACROSS = [[-1, 0, 1], [-2, 0, 2], [-1, 0, 1]]
+DOWN = [[-1, -2, -1], [0, 0, 0], [1, 2, 1]]
 
 
 class Sobel(wiring.Component):
     def __init__(self, settings: Settings) -> None:
-        self.window = Window3x3(8, width=settings.width, height=settings.height)
-        super().__init__({"i": In(PixelStream(RGB)), "o": Out(PixelStream(RGB))})
+        self.window = Window(GREY, width=settings.width, height=settings.height)
+        super().__init__({"i": In(PixelStream(GREY)), "o": Out(PixelStream(GREY))})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.window = window = self.window
-
-        rgb = self.i.p.data
-        grey = pipe(m, self.i, (rgb.r + 2 * rgb.g + rgb.b) >> 2, shape=8, name="grey")
-        wiring.connect(m, grey, window.i)
+        wiring.connect(m, wiring.flipped(self.i), window.i)
 
         # Each step is a pipeline stage, so that it is quick enough for an iCE40.
-        w = window.o.p.data
-        left, right = ((w[x][0] + w[x][2] + 2 * w[x][1])[:10] for x in (0, 2))
-        top, bottom = ((w[0][y] + w[2][y] + 2 * w[1][y])[:10] for y in (0, 2))
-        sides = pipe(
-            m, window.o, Cat(left, right, top, bottom), shape=data.ArrayLayout(10, 4), name="sides"
-        )
-        s = sides.p.data
-        slopes = Cat(abs(s[0] - s[1])[:10], abs(s[2] - s[3])[:10])
-        slopes = pipe(m, sides, slopes, shape=data.ArrayLayout(10, 2), name="slopes")
-        total = slopes.p.data[0] + slopes.p.data[1]
-        level = Mux(total[8:].any(), 255, total[:8])
-        edges = pipe(m, slopes, level.replicate(3), shape=RGB, name="edges")
+        square = window.o.p.data
+        slopes = pipe(m, window.o, {"x": convolve(square, ACROSS), "y": convolve(square, DOWN)})
+        edges = pipe(m, slopes, clamp(abs(slopes.p.data.x) + abs(slopes.p.data.y)))
         wiring.connect(m, edges, wiring.flipped(self.o))
         return m
 

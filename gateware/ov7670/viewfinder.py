@@ -1,8 +1,6 @@
 """A camera, its stages and its sinks, joined by their members."""
 
-import itertools
-import re
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Sequence
 
 from amaranth import Cat, Const, Module, Signal
 from amaranth.lib import fifo, stream, wiring
@@ -12,7 +10,7 @@ from .camera import Camera
 from .color.convert import ToRGB
 from .color.from_rgb import FromRGB
 from .color.grey import converted
-from .errors import ArgumentError
+from .errors import ArgumentError, SettingsError
 from .interfaces.camera_port import CameraInterface, CameraPort
 from .interfaces.feed import Feed
 from .interfaces.lock_plan import LockPlan
@@ -21,15 +19,14 @@ from .interfaces.roles import Role, roles_of
 from .interfaces.store import Store
 from .lib.arbiter import round_robin
 from .lib.members import members_of
-from .lib.pixels import RGB, PixelStream, join, queued, relabel
+from .lib.pixels import GREY, RGB, PixelStream, join, queued, relabel
 from .lib.tap import add_tap
-from .stages.chain import Stage, add_chain
+from .sensor.modes import Format
+from .stages.chain import Stage, add_chain, new_name
 from .stages.panels import Panels
 
 _STAGE_FIFO_DEPTH = 128
 _NO_COLOUR = 128  # U and V for grey, whose pixels have only luma
-# Those of its own submodules, and the keys that stand beside the results of a frame.
-_TAKEN_NAMES = ("camera", "to_rgb", "from_rgb", "store", "stage_fifo", "frame", "lost")
 
 
 class Viewfinder(wiring.Component):
@@ -62,12 +59,13 @@ class Viewfinder(wiring.Component):
         self.sinks: dict[str, wiring.Component] = {}
         self._panels = Panels()
         for stage in stages:
-            self.stages[name := _new_name(stage, self.stages)] = stage
+            self.stages[name := new_name(stage, self.stages)] = stage
             self._panels.add_stage(name, stage)
+            self._check_pace(name, getattr(stage, "cycles_per_pixel", 1))
         members = {"sensor": Out(SensorPins), **(store.pins if store else {})}
         for make in sinks:
             sink = make(self._feed(lock))
-            self.sinks[name := _new_name(sink, {*self.stages, *self.sinks})] = sink
+            self.sinks[name := new_name(sink, {*self.stages, *self.sinks})] = sink
             self._panels.add_sink(name, sink)
             for pin in (pin for pin, role in roles_of(sink).items() if role is Role.PINS):
                 if pin in members or hasattr(self, pin):
@@ -79,6 +77,15 @@ class Viewfinder(wiring.Component):
         #: For each sink, whether it has lost the rest of this frame.
         self.sinks_losing = {name: Signal(name=f"{name}_is_losing") for name in self.sinks}
         super().__init__(members)
+
+    def _check_pace(self, stage: str, cycles_per_pixel: float) -> None:
+        camera = self.camera
+        pixel_rate = camera.timing.pclk_freq / camera.settings.format.bytes_per_pixel
+        if round(cycles_per_pixel * pixel_rate) > round(camera.clk_freq):
+            raise SettingsError(
+                f"the stage {stage} takes {cycles_per_pixel} cycles of {camera.clk_freq / 1e6:.4g}"
+                f" MHz a pixel, but pixels come at {pixel_rate / 1e6:.4g} MHz; use a lower fps"
+            )
 
     def _feed(self, lock: LockPlan | None) -> Feed:
         return Feed(
@@ -101,8 +108,12 @@ class Viewfinder(wiring.Component):
         new_frame, raw = self._shared.new_frame, camera.o
         m.d.comb += new_frame.eq(raw.valid & raw.ready & raw.p.start_of_frame)
         self._panels.connect(m, new_frame)
+        pixels = to_rgb.o
+        if self.stages and camera.settings.format is Format.GREY:
+            pixels = PixelStream(GREY).create(path=("grey",))
+            relabel(m, to_rgb.o, pixels, to_rgb.o.p.data.g)
         # Controls take a cycle to change, so the frame's first pixel must take one too.
-        chain = add_chain(m, to_rgb.o, self.stages, delay_first=self._panels.are_set)
+        chain = add_chain(m, pixels, self.stages, delay_first=self._panels.are_set)
         join(m, chain, self.staged_pixels)
         if store := self.store:
             m.submodules.store = store
@@ -175,10 +186,3 @@ class Viewfinder(wiring.Component):
             queue = fifo.SyncFIFOBuffered(width=len(pixels.p.as_value()), depth=_STAGE_FIFO_DEPTH)
             pixels = queued(m, pixels, queue, name="stage_fifo")
         join(m, pixels, store.i)
-
-
-def _new_name(component: object, taken: Container[str]) -> str:
-    """Its class's name, as in ``edge_filter``, with a number if that is taken."""
-    stem = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", type(component).__name__).lower().strip("_")
-    names = (f"{stem}_{number}" if number > 1 else stem for number in itertools.count(1))
-    return next(name for name in names if name not in taken and name not in _TAKEN_NAMES)

@@ -24,11 +24,21 @@ def picture_format(path: Path, *, animated: bool = False) -> str:
 
 
 def save_pictures(
-    pictures: Sequence[NDArray[np.uint8]], path: Path, *, file_format: str, fps: float = 30
+    pictures: Sequence[NDArray[np.uint8]],
+    path: Path,
+    *,
+    file_format: str,
+    fps: float = 30,
+    durations: Sequence[float] = (),
 ) -> None:
-    """Write uint8 arrays, as an animation if there are several."""
+    """Write uint8 arrays, as an animation if there are several. `durations` are in ms."""
     first, *rest = map(Image.fromarray, pictures)
     options: dict[str, Any] = {"lossless": True} if file_format == "WEBP" else {}
     if rest:
-        options |= {"save_all": True, "append_images": rest, "duration": 1e3 / fps, "loop": 0}
+        options |= {
+            "save_all": True,
+            "append_images": rest,
+            "duration": list(durations) or 1e3 / fps,
+            "loop": 0,
+        }
     first.save(path, file_format, **options)

@@ -1,6 +1,6 @@
 """Everything that decides what a board's gateware is."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from os import PathLike
@@ -10,7 +10,7 @@ from ov7670.errors import expect, frequency
 from ov7670.interfaces.clocks import Clock
 from ov7670.lib.modeline import PIXEL_FREQ, PIXEL_FREQ_TOLERANCE, Placement
 from ov7670.settings.settings import Settings, expect_settings
-from ov7670.stages.chain import Stage
+from ov7670.stages.makers import StageMaker, check_makers, make_stages, stage_makers
 from ov7670.store.plans import (
     Place,
     SettingsFor,
@@ -32,7 +32,7 @@ from .pins.parts import choose_parts
 from .pins.sdram import SDRAMPins
 from .pins.status import LEDs, SerialConsole
 from .pins.webcam import USBSocket
-from .plug_ins import SinkMaker, check_makers, check_pin_names, make_sink, make_stage, sink_gateware
+from .plug_ins import SinkMaker, check_pin_names, make_sink, sink_gateware
 from .wiring import BoardError
 
 
@@ -57,8 +57,8 @@ class Design:
     lock
         Whether to keep the sensor in step with the display, where that can be done.
     stages
-        Each is called with the settings, and returns a component with pixel streams ``i`` and
-        ``o`` to go between camera and store.
+        To go between camera and store. Each is one of ours, such as "threshold:level=60", or is
+        called with the settings and returns a component with pixel streams ``i`` and ``o``.
     sinks
         Each is the class of a component that names its pins, and is called with the settings. Or
         it is called with the board, and returns a `Sink`.
@@ -79,7 +79,7 @@ class Design:
         store: str | None = None,
         console: bool = True,
         lock: bool = True,
-        stages: Sequence[Callable[[Settings], Stage]] = (),
+        stages: Sequence[StageMaker] = (),
         sinks: Sequence[SinkMaker] = (),
         bus_freq: Frequency = 100e3,
         webcam: bool = False,
@@ -94,7 +94,7 @@ class Design:
         if usb_id is not None and not webcam:
             raise BoardError("only a webcam has a USB ID; add --webcam, or drop --usb-id")
         self.board = board = board if isinstance(board, Board) else find_board(board)
-        self.stages = check_makers(stages, "stages", given="settings")
+        self.stages = stage_makers(stages)
         self.bus_freq = frequency(bus_freq, "bus_freq")
 
         self.monitor = choose_monitor(board, output)
@@ -200,7 +200,7 @@ class Design:
         """New gateware for this design: all of it but the PLL and the I/O cells."""
         return Viewfinder(
             camera=Camera(self.setup, clk_freq=self.clocks.domains["sync"], bus_freq=self.bus_freq),
-            stages=[make_stage(each, self.settings) for each in self.stages],
+            stages=make_stages(self.stages, self.settings),
             store=self.storage.gateware(self.setup) if self.storage else None,
             lock=self.lock_plan,
             sinks=[partial(sink_gateware, sink) for sink in self.sinks],

@@ -8,26 +8,36 @@ if TYPE_CHECKING:
     from .board.simulation import simulate_board
     from .images import PictureError, demo_scene, load_pictures
     from .runner import SimulationError, bench_arguments, bench_result, simulate
+    from .stages.simulation import Filtered, StageError, simulate_stages
 else:
 
     def __getattr__(name: str) -> object:
         # Only on demand, so that importing a model loads nothing of the gateware.
         if name in __all__:
             import_module(".simulators", __name__).cocotb_config()  # for its clear refusal
-            for module in (".runner", ".images", ".board.recording", ".board.simulation"):
+            for module in (
+                ".runner",
+                ".images",
+                ".stages.simulation",
+                ".board.recording",
+                ".board.simulation",
+            ):
                 if found := getattr(import_module(module, __name__), name, None):
                     return found
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 __all__ = [
+    "Filtered",
     "PictureError",
     "Recording",
     "SimulationError",
+    "StageError",
     "bench_arguments",
     "bench_result",
     "demo_scene",
     "load_pictures",
     "simulate",
     "simulate_board",
+    "simulate_stages",
 ]

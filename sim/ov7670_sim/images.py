@@ -1,7 +1,7 @@
 """Pictures for the sensor model to look at."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import islice
 from os import PathLike
 from pathlib import Path
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont, ImageOps, ImageSequence, UnidentifiedImageError
 
 from ov7670.errors import OV7670Error, expect
+from sccb_master.doubts import Doubt
 
 from .models.sensor.pictures import checked_pictures
 
@@ -45,6 +46,49 @@ def as_pictures(pictures: PictureLike | Iterable[PictureLike], *, most: int = 1)
 
 def load_pictures(path: PathLike[str] | str, *, most: int = 1) -> list[Picture]:
     """The first frames of an image file, upright, on black, and cropped to fill 640x480."""
+    return _load(path, most, _fitted)
+
+
+def at_own_size(pictures: PictureLike | Iterable[PictureLike]) -> list[Picture]:
+    """One picture or several of one size, as RGB arrays. A file's is shrunk to fit 640x480."""
+    if isinstance(pictures, str | PathLike):
+        frames = _load(pictures, MOST_PICTURES + 1, _within_vga)
+        if len(frames) > MOST_PICTURES:
+            warnings.warn(
+                Doubt(f"only the first {MOST_PICTURES} frames of {pictures} are used"), stacklevel=2
+            )
+        with Image.open(pictures) as image:
+            if image.width * image.height > frames[0][..., 0].size:
+                height, width, _ = frames[0].shape
+                warnings.warn(Doubt(f"{pictures} was shrunk to {width}x{height}"), stacklevel=2)
+        return frames[:MOST_PICTURES]
+    if isinstance(pictures, Image.Image):
+        return [_within_vga(pictures)]
+    if isinstance(pictures, np.ndarray) and pictures.ndim < 4:
+        is_picture = pictures.ndim >= 2 and pictures.shape[2:] in ((), (3,)) and pictures.size
+        if pictures.dtype != np.uint8 or not is_picture:
+            raise PictureError(
+                "a picture must be a uint8 array of height x width, or of that x 3, not"
+                f" {pictures.dtype} of {pictures.shape}"
+            )
+        return [np.dstack([pictures] * 3) if pictures.ndim == 2 else pictures]
+    expect(pictures, Iterable, "pictures", like='"photo.jpg", a Pillow image or an array')
+    stills = [still for each in pictures for still in at_own_size(each)]
+    if len({still.shape for still in stills}) != 1:
+        raise PictureError("give one picture or more, all of one size")
+    return stills
+
+
+def durations(path: PathLike[str] | str, count: int) -> list[float]:
+    """The milliseconds for which an animation shows each of its first frames."""
+    with Image.open(path) as image:
+        frames = (frame.copy() for frame in islice(ImageSequence.Iterator(image), count))
+        return [frame.info.get("duration") or 1e3 / 30 for frame in frames]
+
+
+def _load(
+    path: PathLike[str] | str, most: int, fit: Callable[[Image.Image], Picture]
+) -> list[Picture]:
     expect(path, str | PathLike, "path", like='"photo.jpg"')
     too_large = f"{path} is too large: the limit is {_MOST_PIXELS // 10**6} megapixels"
     try:
@@ -53,7 +97,7 @@ def load_pictures(path: PathLike[str] | str, *, most: int = 1) -> list[Picture]:
                 raise PictureError(too_large)
             # A JPEG's further frames are previews and depth maps.
             frames = islice(ImageSequence.Iterator(image), 1 if image.format == "MPO" else most)
-            return [_fitted(frame) for frame in frames]
+            return [fit(frame) for frame in frames]
     except PictureError:
         raise
     except Image.DecompressionBombError:
@@ -66,6 +110,16 @@ def load_pictures(path: PathLike[str] | str, *, most: int = 1) -> list[Picture]:
 
 
 def _fitted(image: Image.Image) -> Picture:
+    return np.asarray(ImageOps.fit(_in_rgb(image), _SIZE, Image.Resampling.LANCZOS))
+
+
+def _within_vga(image: Image.Image) -> Picture:
+    image = _in_rgb(image)
+    image.thumbnail(_SIZE, Image.Resampling.LANCZOS)
+    return np.asarray(image)
+
+
+def _in_rgb(image: Image.Image) -> Image.Image:
     image = ImageOps.exif_transpose(image)
     if image.mode.startswith("I"):  # Pillow would clip 16-bit grey instead of scaling it.
         levels = np.asarray(image)
@@ -78,7 +132,7 @@ def _fitted(image: Image.Image) -> Picture:
         backdrop = Image.new("RGB", image.size)
         backdrop.paste(image, mask=image)
         image = backdrop
-    return np.asarray(ImageOps.fit(image.convert("RGB"), _SIZE, Image.Resampling.LANCZOS))
+    return image.convert("RGB")
 
 
 def demo_scene(frame: int = 0) -> Picture:

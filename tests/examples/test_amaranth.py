@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import runpy
 import subprocess
 import sys
@@ -21,8 +22,9 @@ from ov7670_sim import demo_scene, simulate, simulate_board
 from ov7670_sim.models.sensor import SENSOR_HDL, SensorModel
 from sccb_master.verilog import to_verilog
 from tests import ROOT
+from tests.support import vision
 from tests.support.blocks import start_clock
-from tests.support.reference import camera_rgb, neighbours, noise, on_screen
+from tests.support.reference import camera_rgb, noise, on_screen
 
 EXAMPLES = ROOT / "examples"
 
@@ -41,11 +43,7 @@ endmodule
 
 def edges_on_screen(design, picture):
     rgb, _ = camera_rgb(design.settings, picture)
-    at = neighbours(rgb @ (1, 2, 1) >> 2)
-    weights = {-1: 1, 0: 2, 1: 1}
-    across = sum(weight * (at(1, step) - at(-1, step)) for step, weight in weights.items())
-    down = sum(weight * (at(step, 1) - at(step, -1)) for step, weight in weights.items())
-    return on_screen(design, np.dstack([np.minimum(abs(across) + abs(down), 255)] * 3))
+    return on_screen(design, vision.filtered(rgb.astype(np.uint8), "sobel").astype(int))
 
 
 @pytest.mark.slow
@@ -127,3 +125,13 @@ def test_two_filters_in_a_row_meet_timing(tmp_path):
     sobel = runpy.run_path(EXAMPLES / "sobel.py")["Sobel"]
     built = build(Design("icebreaker", stages=[sobel, sobel]), tmp_path)
     assert built.bitstream.exists()
+
+
+@pytest.mark.slow
+def test_the_servo_follows_the_ball(tmp_path):
+    printed = subprocess.check_output([sys.executable, EXAMPLES / "follow_ball.py"], cwd=tmp_path)
+    pulses = list(dict.fromkeys(map(float, re.findall(rb"a pulse of (\S+) ms", printed))))
+    # It starts in the middle. The last frame's pulse comes after the simulation's end.
+    expected = [1.5, *(1 + (120 + 80 * frame) / 640 for frame in range(5))]
+    assert pulses == pytest.approx(expected, abs=0.02)
+    assert (tmp_path / "build/follow_ball/ov7670.bin").stat().st_size > 100_000

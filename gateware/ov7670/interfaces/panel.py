@@ -2,16 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import Enum
 from numbers import Integral
-from typing import NamedTuple, cast
+from typing import cast
 
-from amaranth import Const, Shape, Signal
 from amaranth.hdl import ShapeLike
 from amaranth.lib import data, stream, wiring
 
 from ..errors import ArgumentError, expect
+from .controls import Control
 
-WIDEST_CONTROL = 32
+#: A field of a record: a number, or what a struct or an array of them gives.
+Plain = int | float | dict[str, "Plain"] | list["Plain"]
+
+
+def Fixed(whole: ShapeLike, *, fraction: int) -> data.StructLayout:
+    """The shape of a result with so many bits after the point. A host shows it as one number."""
+    return data.StructLayout({"fraction": fraction, "whole": whole})
 
 
 class ResultLayout(data.StructLayout):
@@ -45,6 +52,17 @@ def ResultStream(
     return stream.Signature(ResultLayout(record, most=most, prompt=prompt))
 
 
+def plain(record: data.Const | int) -> Plain:
+    """A result as Python's own types. A `Fixed` number is rounded to hundredths."""
+    if not isinstance(record, data.Const):
+        return record.value if isinstance(record, Enum) else record
+    layout = data.Layout.cast(record.shape())
+    parts = {str(key): plain(record[key]) for key, _ in layout}
+    if list(parts) == ["fraction", "whole"]:
+        return round(float(record.whole + record.fraction / 2 ** layout["fraction"].width), 2)
+    return list(parts.values()) if isinstance(layout, data.ArrayLayout) else parts
+
+
 def payload_shape(member: wiring.Member) -> ShapeLike | None:
     """That of a member which is a stream."""
     if member.is_port or "payload" not in member.signature.members:
@@ -65,18 +83,6 @@ def struct_layout(shape: ShapeLike) -> data.StructLayout | None:
     return shape if isinstance(shape, data.StructLayout) else None
 
 
-class Control(NamedTuple):
-    least: int
-    most: int
-    default: int
-    #: Those of an enumeration, which are then the only values.
-    names: Mapping[str, int] = {}
-
-    @property
-    def values(self) -> range:
-        return range(self.least, self.most + 1)
-
-
 @dataclass(frozen=True)
 class Panel:
     """The `controls` of one stage or sink, and the `record` of its results, of which a frame has
@@ -89,38 +95,10 @@ class Panel:
 
     @property
     def control_layout(self) -> data.StructLayout:
-        return data.StructLayout({name: each.values for name, each in self.controls.items()})
+        return data.StructLayout({name: each.shape for name, each in self.controls.items()})
 
     @property
-    def defaults(self) -> dict[str, int]:
-        return {name: each.default for name, each in self.controls.items()}
-
-
-def controls_of(view: data.View, owner: str) -> dict[str, Control]:
-    """Those of a member such as ``In(StructLayout({"level": range(256)}), init={"level": 9})``."""
-    layout, defaults = data.Layout.cast(view.shape()), cast(Signal, view.as_value()).init
-    controls = {}
-    for name, each in layout:
-        shape = Shape.cast(each.shape)
-        if isinstance(each.shape, data.Layout) or shape.width > WIDEST_CONTROL:
-            raise ArgumentError(
-                f"the control {owner}.{name} must be one number of up to {WIDEST_CONTROL} bits;"
-                " make it several controls"
-            )
-        least = -(2 ** (shape.width - 1)) if shape.signed else 0
-        values = (
-            each.shape if isinstance(each.shape, range) else range(least, least + 2**each.width)
-        )
-        names = {
-            name.lower(): m.value for name, m in getattr(each.shape, "__members__", {}).items()
-        }
-        if names:
-            values = range(min(names.values()), max(names.values()) + 1)
-        default = Const(defaults >> each.offset & (2**each.width - 1), shape).value
-        if values.step != 1 or default not in values:
-            raise ArgumentError(
-                f"the control {owner}.{name} needs a range in steps of 1, with its default inside:"
-                f' In(layout, init={{"{name}": {values.start}}})'
-            )
-        controls[str(name)] = Control(values[0], values[-1], default, names)
-    return controls
+    def defaults(self) -> data.Const:
+        layout = self.control_layout
+        fields = ((layout[name], each.default) for name, each in self.controls.items())
+        return layout.from_bits(sum(bits % 2**at.width << at.offset for at, bits in fields))

@@ -99,3 +99,17 @@ def queued(
     join(m, source, cast(stream.Interface, queue.w_stream))  # The stubs have these types wrong.
     join(m, cast(stream.Interface, queue.r_stream), result)
     return result
+
+
+def coordinates(
+    m: Module, pixels: stream.Interface, *, width: int, height: int
+) -> tuple[Value, Value]:
+    """The column and the row of the pixel that `pixels` offers, counted from the top left."""
+    x = Signal(range(width))
+    next_y = Signal(range(height))
+    y = Mux(pixels.p.start_of_frame, 0, next_y)[: len(next_y)]
+    with m.If(pixels.valid & pixels.ready):
+        m.d.sync += [x.eq(x + 1), next_y.eq(y + pixels.p.end_of_line)]
+        with m.If(pixels.p.end_of_line):
+            m.d.sync += x.eq(0)
+    return x, y

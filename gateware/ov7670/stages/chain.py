@@ -1,6 +1,8 @@
 """Stages in a row."""
 
-from collections.abc import Mapping
+import itertools
+import re
+from collections.abc import Container, Mapping
 from typing import Protocol
 
 from amaranth import Module, Shape
@@ -9,6 +11,9 @@ from amaranth.lib import stream, wiring
 
 from ..color.grey import converted
 from ..lib.pixels import RGB, join, registered
+
+# Those of the viewfinder's own parts, and the keys that stand beside the results of a frame.
+_TAKEN_NAMES = ("camera", "to_rgb", "from_rgb", "store", "stage_fifo", "frame", "lost")
 
 
 class Stage(Protocol):
@@ -43,3 +48,10 @@ def add_chain(
 
 def _width(shape: ShapeLike) -> int:
     return Shape.cast(shape).width
+
+
+def new_name(component: object, taken: Container[str]) -> str:
+    """Its class's name, as in ``edge_filter``, with a number if that is taken."""
+    stem = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", type(component).__name__).lower().strip("_")
+    names = (f"{stem}_{number}" if number > 1 else stem for number in itertools.count(1))
+    return next(name for name in names if name not in taken and name not in _TAKEN_NAMES)

@@ -12,7 +12,8 @@ from amaranth.lib.wiring import In, Out
 from sccb_master.doubts import Doubt
 
 from ..errors import ArgumentError
-from ..interfaces.panel import Panel, controls_of, result_layout, struct_layout
+from ..interfaces.controls import controls_of
+from ..interfaces.panel import Panel, result_layout, struct_layout
 from ..interfaces.roles import Role, roles_of
 from .results import deliver
 

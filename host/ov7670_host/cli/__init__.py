@@ -19,6 +19,8 @@ COMMANDS = (
     "build",
     "boards",
     "pins",
+    "stages",
+    "filter",
     "export",
     "regs",
     "explain",

@@ -7,9 +7,9 @@ import click
 
 from ov7670.sinks.webcam.descriptors import TEST_ID
 from ov7670_platforms import BOARDS, Board, Design, find_board
-from ov7670_platforms.user_files import blaming, load_class, split_class_name
 
 from .settings_options import FREQUENCY, Command, GivenSettings, settings_options
+from .stage_option import loaded, stage_option
 
 
 def board_option(default: str | None = None) -> Callable[[Command], Command]:
@@ -40,13 +40,7 @@ def design_options(default_board: str | None = None) -> Callable[[Command], Comm
         @click.option(
             "--lock/--no-lock", default=True, help="Keep the sensor in step with the display."
         )
-        @click.option(
-            "--stage",
-            "stages",
-            multiple=True,
-            metavar="FILE.py:Class",
-            help="Pass the picture through a stage. Repeat it for a chain.",
-        )
+        @stage_option
         @click.option(
             "--sink", "sinks", multiple=True, metavar="FILE.py:Class", help="Add a sink of yours."
         )
@@ -72,9 +66,7 @@ def design_options(default_board: str | None = None) -> Callable[[Command], Comm
             given: GivenSettings,
             **others: object,
         ) -> object:
-            classes = {text: split_class_name(text) for text in (*stages, *sinks)}
-            makers = {text: load_class(*place) for text, place in classes.items()}
-            with blaming([path for path, _ in classes.values()]):
+            with loaded(stages, sinks) as makers:
                 design = Design(
                     given_board(board),
                     lambda size: given.settings(size=size),

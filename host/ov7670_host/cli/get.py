@@ -4,6 +4,7 @@ from functools import cache
 
 import click
 
+from ov7670.interfaces.controls import control_text
 from ov7670.sensor import registers as reg
 
 from ..client.connection import Connection
@@ -33,7 +34,7 @@ def get(port: str, all_registers: bool, names: tuple[str, ...]) -> None:
         of_stages = {name.lower(): name for name in connection.controls}
         for given in names or (POWER_DOWN, *CONTROLS, *connection.controls):
             if control := of_stages.get(given.lower().replace("-", "_")):
-                stdout.print(f"{control}={connection.get(control)}")
+                stdout.print(f"{control}={control_text(connection.get(control))}")
                 continue
             target = parse_name(given, others=connection.controls)
             name = full_name(target)

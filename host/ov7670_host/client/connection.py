@@ -109,7 +109,7 @@ class Connection:
         of_sensor, of_panels = [], []
         for name, value in pairs:
             if control := self._control(name):
-                of_panels.append((control, control.parse(value)))
+                of_panels.append((control, control.limits.parse(control.name, value)))
             else:
                 of_sensor.append(parse_change(name, value, others=self.controls))
         apply_changes(self._remote, of_sensor)

@@ -1,24 +1,19 @@
 """The controls and the results of a board's stages and sinks."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from enum import Enum
 from typing import NamedTuple
 
 from amaranth import Shape
 from amaranth.lib import data
 
-from ov7670.errors import SettingsError
-from ov7670.interfaces.panel import Control
-from ov7670.settings.kinds import FLAG, number, shown
+from ov7670.interfaces.controls import Control
+from ov7670.interfaces.panel import Plain, plain
 from ov7670.sinks.console.log_format import LogFormat
 from ov7670.sinks.console.protocol import BLOCK_WORDS, Block, Command, ControlByte
 
 from .errors import ConsoleError, SensorError
 from .remote import PROBLEMS, Remote
 
-#: A field of a record: a number, or what a struct or an array of them gives.
-Plain = int | dict[str, "Plain"] | list["Plain"]
 #: The number under "frame", and each source's records under its name. See `Connection.watch`.
 FrameResults = dict[str, Plain]
 
@@ -33,22 +28,6 @@ class PanelControl(NamedTuple):
     number: int
     limits: Control
 
-    def parse(self, value: object) -> int:
-        least, most, _, names = self.limits
-        word = str(value.value if isinstance(value, Enum) else value).strip().lower()
-        if names:
-            choices = {**names, **{str(each): each for each in names.values()}}
-            if word not in choices:
-                raise SettingsError(
-                    f"{self.name} must be one of {', '.join(names)}, not {shown(value)}"
-                )
-            return choices[word]
-        if (least, most) == (0, 1):
-            return FLAG.parse(self.name, value)
-        with suppress(ValueError):
-            value = int(word, 0)
-        return int(number(least, most, whole=True).parse(self.name, value))
-
 
 def panel_controls(remote: Remote) -> dict[str, PanelControl]:
     """By their names in lower case, such as "threshold.level"."""
@@ -60,16 +39,16 @@ def panel_controls(remote: Remote) -> dict[str, PanelControl]:
     return {name.lower(): PanelControl(name, n, each) for n, (name, each) in enumerate(named)}
 
 
-def read_control(remote: Remote, control: PanelControl) -> int:
-    fields = {each.name: each.limits.values for each in panel_controls(remote).values()}
+def read_control(remote: Remote, control: PanelControl) -> int | tuple[int, int]:
+    fields = {each.name: Shape.cast(each.limits.shape) for each in panel_controls(remote).values()}
     layout = data.StructLayout(fields)
     words = _read(remote, Block.CONTROLS, layout.size // 16 + 1)
     bits = sum(word << 16 * place for place, word in enumerate(words))
-    return int(layout.from_bits(bits % 2**layout.size)[control.name])
+    return control.limits.value(layout.from_bits(bits % 2**layout.size)[control.name])
 
 
 def write_control(remote: Remote, control: PanelControl, value: int) -> None:
-    width = Shape.cast(control.limits.values).width
+    width = Shape.cast(control.limits.shape).width
     for place in reversed(range(-(-width // 8))):
         byte = ControlByte.const(
             {"value": value >> 8 * place & 0xFF, "place": place, "number": control.number}
@@ -106,20 +85,13 @@ def _records(log: LogFormat, words: list[int], frame: int) -> Mapping[str, Plain
     records: dict[str, list[Plain]] = {source: [] for source in log.entries}
     try:
         for source, record in log.read(words, frame):
-            records[source].append(_plain(record))
+            records[source].append(plain(record))
     except ValueError:
         raise ConsoleError(
             f"{max(records, key=lambda source: len(records[source]))} gave more results in a frame"
             " than the board has room for; raise the most of its ResultStream"
         ) from None
     return records
-
-
-def _plain(value: data.Const | int) -> Plain:
-    if not isinstance(value, data.Const):
-        return value
-    parts = {str(key): _plain(value[key]) for key, _ in value.shape()}
-    return list(parts.values()) if isinstance(value.shape(), data.ArrayLayout) else parts
 
 
 def _await_frame(remote: Remote, known: int) -> int:

@@ -7,6 +7,8 @@ from collections.abc import Collection, Iterator
 from amaranth.hdl import Fragment, Shape
 from amaranth.lib.memory import Memory
 
+from ov7670.stages.base import OurStage
+
 from ..design import Design
 from ..families import Family
 from ..wiring import BoardError
@@ -30,8 +32,9 @@ def count_block_rams(design: Design) -> Counter[str]:
     """By the part of the viewfinder. A user's stages are left out, as Yosys may trim theirs."""
     viewfinder = design.viewfinder()
     counts: Counter[str] = Counter()
+    users = [stage for stage in viewfinder.stages.values() if not isinstance(stage, OurStage)]
     for part, name, _ in vars(Fragment.get(viewfinder, None))["subfragments"]:
-        for memory in _memories(part, leave_out=viewfinder.stages.values()):
+        for memory in _memories(part, leave_out=users):
             counts[name] += _block_rams(memory, design.board.family)
     return counts
 

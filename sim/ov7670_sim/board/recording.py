@@ -50,6 +50,8 @@ class Script:
     buffers: int
     packing: FramePacking | None
     has_stages: bool
+    #: The frames that those need before they draw anything.
+    warm_up: int
     #: The names of the sinks' outputs.
     pins: tuple[str, ...]
     at_pins: PinScript
@@ -113,7 +115,7 @@ class _Film:
         # A single buffer is shown only after it has been filled once. Others give no head start
         # to their first frame, so a film of several leaves it out.
         filled = self.bench.monitor is None or (self.script.buffers > 1 and self.script.frames == 1)
-        for index, capture in enumerate(self.log.captures):
+        for index, capture in enumerate(self.log.captures[self.script.warm_up :]):
             if filled and (
                 capture.locked or not self.script.wait_for_lock or index >= FRAMES_TO_LOCK
             ):

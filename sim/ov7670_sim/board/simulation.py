@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ov7670.errors import ArgumentError, expect
+from ov7670.stages.makers import frames_late
 from sccb_master.doubts import Doubt
 
 from ..images import PictureLike, as_pictures
@@ -82,6 +83,7 @@ def simulate_board(
         buffers=buffers,
         packing=design.packing,
         has_stages=bool(design.stages),
+        warm_up=frames_late(design.stages),
         pins=tuple(name for sink in design.sinks for name in sink.outputs),
         at_pins=PinScript.checked(design, inputs, record, models),
     )

@@ -18,13 +18,13 @@ from ...interfaces.store import SnapshotInterface, SnapshotPort
 from ...lib.counters import has_reached
 from ...lib.members import Component, members_of
 from ...lib.packing import FramePacking
+from ...lib.ram import WordRAM
 from ...settings.settings import Settings
 from .description import Description
 from .framing import INDEX_BITS, ReplyEncoder, RequestDecoder
 from .meter import Meter
 from .panels import PanelServer
 from .protocol import ABILITIES, BAUD, LEASE, STATUS_WORDS, Block, Command, Flags, Readings, word_of
-from .ram import WordRAM
 from .uart import UARTReceiver, UARTTransmitter, cycles_per_bit
 
 _LEAST_BEATS = 16  # in a lease

@@ -11,7 +11,8 @@ from amaranth import Shape
 from amaranth.hdl import ShapeLike
 from amaranth.lib import data
 
-from ...interfaces.panel import Control, Panel, struct_layout
+from ...interfaces.controls import Control
+from ...interfaces.panel import Panel, struct_layout
 from ...lib.modeline import LOCK_PERIOD
 from ...lib.packing import FramePacking, Packing
 from ...settings.settings import VERSION as SETTINGS_VERSION

@@ -10,10 +10,10 @@ from amaranth.utils import ceil_log2, exact_log2
 
 from ...interfaces.panel import Panel, ResultStream
 from ...lib.members import Component
+from ...lib.ram import WordRAM
 from .framing import INDEX_BITS
 from .log_format import LogFormat
 from .protocol import Block, ControlByte
-from .ram import WordRAM
 
 
 class PanelServer(Component):

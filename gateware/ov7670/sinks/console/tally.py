@@ -8,8 +8,8 @@ from amaranth import Cat, Elaboratable, Module, Mux, Signal, Value
 from amaranth.lib import data
 from amaranth.utils import ceil_log2
 
+from ...lib.ram import WordRAM
 from .protocol import STATUS_WORDS
-from .ram import WordRAM
 
 # A count on its way to where the host reads it. Never valid in two cycles running.
 Report = data.StructLayout({"valid": 1, "word": range(STATUS_WORDS), "value": 16})

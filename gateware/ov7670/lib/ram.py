@@ -1,4 +1,4 @@
-"""A memory of 16-bit words that fits a block RAM as it is."""
+"""A memory that fits a block RAM as it is."""
 
 from collections.abc import Sequence
 from typing import Annotated
@@ -7,22 +7,24 @@ from amaranth import Module, Signal
 from amaranth.lib import memory
 from amaranth.lib.wiring import In, Out
 
-from ...lib.members import Component
+from .members import Component
 
 
 class WordRAM(Component):
     """``r_data`` has the word at ``r_addr`` a cycle later. A cycle that writes does not read."""
 
     r_addr: Signal
-    r_data: Annotated[Signal, Out(16)]
+    r_data: Signal
     w_addr: Signal
-    w_data: Annotated[Signal, In(16)]
+    w_data: Signal
     w_en: Annotated[Signal, In(1)]
 
-    def __init__(self, depth: int, init: Sequence[int] = ()) -> None:
-        self.memory: memory.Memory = memory.Memory(shape=16, depth=depth, init=init)
+    def __init__(self, depth: int, init: Sequence[int] = (), *, width: int = 16) -> None:
+        self.memory: memory.Memory = memory.Memory(shape=width, depth=depth, init=init)
         address = In(range(depth))
-        super().__init__({"r_addr": address, "w_addr": address})
+        super().__init__(
+            {"r_addr": address, "r_data": Out(width), "w_addr": address, "w_data": In(width)}
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -30,7 +32,7 @@ class WordRAM(Component):
         # Given a clocked port, Yosys adds 50 cells for a read that meets a write. Given the
         # register, it proves that none does, and moves the register into the block RAM.
         read, write = self.memory.read_port(domain="comb"), self.memory.write_port()
-        word = Signal(16, reset_less=True)
+        word = Signal(len(self.r_data), reset_less=True)
         with m.If(~self.w_en):
             m.d.sync += word.eq(read.data)
         m.d.comb += [

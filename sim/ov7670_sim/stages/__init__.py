@@ -1,0 +1,1 @@
+"""Simulating stages alone, with no sensor and no board."""
