@@ -17,7 +17,7 @@ ACCEPTED = [
     # A FIFO's reader looks only at words that the Gray-coded pointers have handed over.
     ("memory", ".*", ".*", r".*fifo\.storage.*"),
     # A small one is distributed RAM, and its read register is named after any of its wires.
-    ("bare", "usb_io", "usb", r".*phy\.receiver\.\w+_fifo\.unbuffered\.r_(port__)?data"),
+    ("bare", "usb_io", "usb", r".*phy\.receiver\.\w+_fifo\.(unbuffered\.)?r_(port__)?data"),
     ("bare", "sync|usb", "sync|usb", r".*device\.((i|changes)__payload\S*|(\w+_fifo\.)?r_\w*data)"),
     ("synchronised word", ".*", ".*", r".*fifo\.(unbuffered\.)?\w+_cdc\.stage0"),
     # A mix of two statuses shows for one pixel at most.
@@ -45,7 +45,8 @@ def unexplained(module):
             crossing.kind == kind
             and re.fullmatch(source, crossing.source_domain)
             and re.fullmatch(domain, crossing.sink_domain)
-            and any(re.fullmatch(sink, name) for name in crossing.sink)
+            # Amaranth numbers the second wire of a name, as in r_data$18.
+            and any(re.fullmatch(rf"(?:{sink})(\$\d+)?", name) for name in crossing.sink)
             for kind, source, domain, sink in ACCEPTED
         )
     ]
