@@ -17,7 +17,7 @@ demo: $(INSTALLED)
 test: tools
 	$(PYTEST) -m "not ($(SLOW))"
 
-# Needs iverilog, sigrok-cli, fpga-icestorm, tcl, cpio, qemu-system-x86, and apt for the guest's parts.
+# Needs the Debian packages that .ci/run names, and apt for the Linux guest's parts.
 test-slow: tools
 	$(PYTEST) -m "$(SLOW)"
 

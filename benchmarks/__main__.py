@@ -16,6 +16,7 @@ SECTIONS = (
     "boards",
     "stages",
     "vendors",
+    "view",
     "latency",
     "pictures",
     "simulator",

@@ -5,6 +5,10 @@ set_property -dict {PACKAGE_PIN U18 IOSTANDARD LVCMOS33} [get_ports {button}]
 set_property -dict {PACKAGE_PIN U16 IOSTANDARD LVCMOS33} [get_ports {led}]
 create_clock -period 10.000 [get_ports osc]
 
+# The USB serial port.
+set_property -dict {PACKAGE_PIN B18 IOSTANDARD LVCMOS33} [get_ports {uart_rx}]
+set_property -dict {PACKAGE_PIN A18 IOSTANDARD LVCMOS33} [get_ports {uart_tx}]
+
 # The camera's data, on Pmod JB.
 set_property -dict {PACKAGE_PIN A14 IOSTANDARD LVCMOS33} [get_ports {d[0]}] ;# JB1
 set_property -dict {PACKAGE_PIN A16 IOSTANDARD LVCMOS33} [get_ports {d[1]}] ;# JB2

@@ -1,14 +1,16 @@
-// The board, between the sensor model and a monitor.
+// The board, between the sensor model, a monitor and a computer's serial port.
 module bench (input button);
     wire osc = 0;  // The MMCM's stand-in goes by its parameters, which is quicker.
     wire led, xclk, pwdn, reset_n, sio_c, sio_d_oe, pclk, vsync, href, vga_hsync, vga_vsync;
     wire [3:0] vga_r, vga_g, vga_b;
     wire [7:0] d;
+    wire uart_rx, uart_tx;
     tri1 sio_d;
 
     top top (.*);
     ov7670_sensor sensor (.*);
     assign sio_d = sio_d_oe ? 1'b0 : 1'bz;
+    serial_port serial (.tx(uart_rx), .rx(uart_tx));
     vga_monitor monitor (
         .clk(top.clk), .hsync(vga_hsync), .vsync(vga_vsync), .r(vga_r), .g(vga_g), .b(vga_b)
     );

@@ -1,6 +1,6 @@
 # Builds top.bit for a Basys 3. This script has not been run in Vivado. In this folder:
 #
-#   ov7670 export viewfinder --clk-freq 25MHz --size vga --format yuv422 --constraints xdc -o viewfinder.v
+#   ov7670 export viewfinder --clk-freq 25MHz --size vga --format yuv422 --console --constraints xdc -o viewfinder.v
 #   vivado -mode batch -source build.tcl
 
 read_verilog viewfinder.v

@@ -15,8 +15,9 @@ from PIL import Image
 from ov7670_sim import bench_result, demo_scene, simulate
 from ov7670_sim.models.monitor import VGA_HDL, VGAMonitor
 from ov7670_sim.models.sensor import SENSOR_HDL, SensorModel
+from ov7670_sim.models.serial import SERIAL_HDL
 
-EXPORT = "export viewfinder --clk-freq 25MHz --size vga --format yuv422"
+EXPORT = "export viewfinder --clk-freq 25MHz --size vga --format yuv422 --console"
 FRAMES_TO_LOCK = 6
 MOST_ERROR = 7  # on average, of 255; the socket's levels are 17 apart
 
@@ -55,7 +56,7 @@ if __name__ == "__main__":
     viewfinder = subprocess.check_output([command, *EXPORT.split(), *sys.argv[1:]], text=True)
     [screen] = simulate(
         toplevel="bench",
-        sources=[viewfinder, here / "top.v", here / "bench.sv", SENSOR_HDL, VGA_HDL],
+        sources=[viewfinder, here / "top.v", here / "bench.sv", SENSOR_HDL, SERIAL_HDL, VGA_HDL],
         test_module="simulate_basys3",
     )
     Image.fromarray(screen).save("screen.png")

@@ -1,8 +1,10 @@
-// An OV7670 on a Basys 3's Pmods JB and JC, and a monitor on its VGA socket.
+// An OV7670 on a Basys 3's Pmods JB and JC, a monitor on its VGA socket, and the console on USB.
 module top (
     input  wire       osc,     // 100 MHz
     input  wire       button,  // the middle one, which starts everything again
     output wire       led,     // lit while the sensor runs
+    input  wire       uart_rx,
+    output wire       uart_tx,
     // The sensor's pins, named as the exported constraints expect. SIO_D needs a pull-up.
     output wire       xclk,
     output wire       pwdn,
@@ -33,7 +35,7 @@ module top (
     wire       sensor_clock, sio_d_oe;
     wire [2:0] status;
     ov7670_viewfinder viewfinder (
-        .clk(clk), .rst(resets[1]), .status(status),
+        .clk(clk), .rst(resets[1]), .status(status), .uart_rx(uart_rx), .uart_tx(uart_tx),
         .xclk(sensor_clock), .pwdn(pwdn), .reset_n(reset_n),
         .sio_c(sio_c), .sio_d_oe(sio_d_oe), .sio_d_i(sio_d),
         .pclk(pclk), .vsync(vsync), .href(href), .d(d),

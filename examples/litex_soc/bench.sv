@@ -1,16 +1,18 @@
-// The SoC, wired to the sensor model. The host_* ports are a master on the SoC's bus.
-module bench (
-    input clk, host_cyc, host_stb, host_we,
-    input [29:0] host_adr,
-    input [3:0] host_sel,
-    input [31:0] host_dat_w
-);
-    wire host_ack, host_err, sio_c, sio_d_oe, pclk, vsync, href;
-    wire [31:0] host_dat_r;
+// The SoC, wired to the sensor model.
+module bench;
+    reg clk = 0;
+    always #20 clk = !clk;  // 25 MHz
+
+    wire xclk, pwdn, reset_n, sio_c, sio_d_oe, pclk, vsync, href, report_valid;
+    wire [31:0] report_word;
     wire [7:0] d;
     tri1 sio_d;
 
-    soc soc (.camera_sio_c(sio_c), .camera_sio_d(sio_d), .host_cti(3'b0), .host_bte(2'b0), .*);
-    ov7670_sensor sensor (.xclk(clk), .pwdn(1'b0), .reset_n(1'b1), .*);
+    soc soc (
+        .camera_xclk(xclk), .camera_pwdn(pwdn), .camera_reset_n(reset_n),
+        .camera_sio_c(sio_c), .camera_sio_d(sio_d),
+        .camera_pclk(pclk), .camera_vsync(vsync), .camera_href(href), .camera_d(d), .*
+    );
+    ov7670_sensor sensor (.*);
     assign sio_d = sio_d_oe ? 1'b0 : 1'bz;
 endmodule

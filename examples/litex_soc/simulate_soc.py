@@ -1,95 +1,128 @@
-"""Build a LiteX SoC with the SCCB master, and read the sensor model's ID over the SoC's bus.
+"""Build a LiteX SoC with the camera, and run firmware.c on its VexRiscv with the sensor model.
 
-Run it as `python simulate_soc.py [verilator|icarus]`, after `pip install litex`. A bus master in
-Python takes the place of a processor, which would need a compiler for its firmware.
+Run it as `python simulate_soc.py`, after `pip install litex pythondata-cpu-vexriscv`. It needs
+riscv64-unknown-elf-gcc, which Debian has as gcc-riscv64-unknown-elf. It writes frame.png.
 """
 
 import logging
-import sys
+import subprocess
 import tempfile
 from pathlib import Path
 
 import cocotb
 import numpy as np
-from cocotb.clock import Clock
-from cocotb.triggers import FallingEdge, Timer
+from cocotb.triggers import FallingEdge
+from PIL import Image
 
-from ov7670_sim import simulate
+from ov7670 import Settings
+from ov7670_sim import bench_result, demo_scene, simulate
 from ov7670_sim.models.sensor import SENSOR_HDL, SensorModel
-from ov7670_sim.runner import bench_arguments, bench_result
 
-COMMAND, STATUS = 0, 4
-READ, BUSY, NACK = 1 << 31, 1 << 8, 1 << 9
-OV7670, PID, VER = 0x21, 0x0A, 0x0B
-
-
-async def bus_cycle(dut, address, value=None):
-    """Write `value`, or without it, read."""
-    await FallingEdge(dut.clk)
-    dut.host_adr.value, dut.host_sel.value = address // 4, 0b1111
-    dut.host_we.value, dut.host_dat_w.value = value is not None, value or 0
-    dut.host_cyc.value = dut.host_stb.value = 1
-    await FallingEdge(dut.clk)
-    while not dut.host_ack.value:
-        await FallingEdge(dut.clk)
-    answer = int(dut.host_dat_r.value)
-    await FallingEdge(dut.clk)
-    dut.host_cyc.value = dut.host_stb.value = 0
-    return answer
+HERE = Path(__file__).resolve().parent
+SETTINGS = Settings(size="80x60", format="rgb565")
+PIXELS = SETTINGS.width * SETTINGS.height
 
 
-async def read_register(dut, base, register):
-    await bus_cycle(dut, base + COMMAND, READ | OV7670 << 24 | register << 8)
-    while (status := await bus_cycle(dut, base + STATUS)) & BUSY:
-        await Timer(10, "us")
-    assert not status & NACK
-    return status & 0xFF
+@cocotb.test(timeout_time=1, timeout_unit="sec")
+async def the_frame_in_memory_is_the_sensors(dut):
+    picture = demo_scene()[::8, ::8]  # The sensor gets it enlarged, and scales it back exactly.
+    SensorModel(dut.sensor, picture.repeat(8, 0).repeat(8, 1))
+    words = []
+    while len(words) < PIXELS // 2:
+        await FallingEdge(dut.report_valid)
+        words.append(int(dut.report_word.value))
+    stored = np.array(words, "<u4").view("<u2").reshape(SETTINGS.height, SETTINGS.width)
+    red, green, blue = picture[:, ::-1].astype(int).transpose(2, 0, 1)
+    mirrored = red >> 3 << 11 | green >> 2 << 5 | blue >> 3
+    assert (stored == mirrored).all(), "the memory has another frame"
+    bench_result(stored)
 
 
-@cocotb.test(timeout_time=10, timeout_unit="ms")
-async def the_sensor_gives_its_id(dut):
-    SensorModel(dut.sensor, np.zeros((480, 640, 3), np.uint8))
-    dut.host_cyc.value = dut.host_stb.value = 0
-    Clock(dut.clk, 80, "ns", impl="gpi").start(start_high=False)
-    await Timer(2, "ms")  # The sensor wakes up.
-    bench_result([await read_register(dut, bench_arguments(), register) for register in (PID, VER)])
-
-
-def build(folder):
-    """Return the SoC's Verilog sources, and the address of the core."""
+def make_soc(folder):
     from litex.build.generic_platform import GenericPlatform, Pins, Subsignal
     from litex.build.io import CRG
+    from litex.gen import LiteXModule
     from litex.soc.integration.soc_core import SoCCore
-    from litex.soc.interconnect import wishbone
-    from soc import add_sccb
+    from litex.soc.interconnect.csr import CSRStorage
+    from soc import add_camera
 
     logging.disable(logging.INFO)
-    host = wishbone.Interface(data_width=32, addressing="word")
+    wires = ("xclk", "pwdn", "reset_n", "sio_c", "sio_d", "pclk", "vsync", "href")
     pins = [
         ("clk", 0, Pins(1)),
-        ("camera", 0, Subsignal("sio_c", Pins(1)), Subsignal("sio_d", Pins(1))),
-        *host.get_ios("host"),
+        ("camera", 0, *(Subsignal(wire, Pins(1)) for wire in wires), Subsignal("d", Pins(8))),
+        ("report", 0, Subsignal("valid", Pins(1)), Subsignal("word", Pins(32))),
     ]
     platform = GenericPlatform("simulation", pins)
-    soc = SoCCore(platform, clk_freq=12.5e6, cpu_type=None, with_uart=False)
+    soc = SoCCore(
+        platform,
+        clk_freq=25e6,
+        cpu_type="vexriscv",
+        cpu_variant="minimal",
+        bus_interconnect="crossbar",  # On a shared bus, the processor's fetches starve the DMA.
+        integrated_rom_size=0x1000,
+        integrated_sram_size=0x4000,
+        with_uart=False,
+    )
     soc.crg = CRG(platform.request("clk"))
-    soc.bus.add_master("host", host)
-    soc.comb += host.connect_to_pads(platform.request("host"), mode="slave")
-    add_sccb(soc, platform.request("camera"), folder)
+    add_camera(soc, platform.request("camera"), SETTINGS, folder)
+    soc.add_constant("FRAME_PIXELS", PIXELS)
 
+    # In place of a serial port, which would be slow to simulate.
+    soc.report, pads = LiteXModule(), platform.request("report")
+    soc.report.word = CSRStorage(32)
+    soc.comb += [pads.valid.eq(soc.report.word.re), pads.word.eq(soc.report.word.storage)]
     soc.finalize()
-    top = platform.get_verilog(soc, name="soc").main_source
-    return [top, *(Path(source[0]) for source in platform.sources)], soc.bus.regions["sccb"].origin
+    return soc
+
+
+def compile_firmware(soc, folder):
+    """Return the ROM's words. LiteX writes the headers that name the registers."""
+    from litex.soc import cores, software
+    from litex.soc.integration import export
+
+    (generated := folder / "generated").mkdir()
+    csr_base = soc.mem_regions["csr"].origin
+    (generated / "csr.h").write_text(
+        export.get_csr_header(soc.csr_regions, soc.constants, csr_base)
+    )
+    (generated / "soc.h").write_text(export.get_soc_header(soc.constants))
+    (generated / "regions.ld").write_text(export.get_linker_regions(soc.mem_regions))
+    includes = [
+        folder,
+        Path(software.__path__[0], "include"),
+        Path(cores.__path__[0], "cpu", "vexriscv"),
+    ]
+    flags = ["-march=rv32i_zicsr", "-mabi=ilp32", "-Os", "-ffreestanding", "-nostdlib", "-L."]
+    flags += [f"-I{path}" for path in includes]
+    for command in (
+        ["gcc", *flags, "-T", HERE / "firmware.ld", HERE / "firmware.c", "-o", "firmware.elf"],
+        ["objcopy", "-O", "binary", "firmware.elf", "firmware.bin"],
+    ):
+        subprocess.run([f"riscv64-unknown-elf-{command[0]}", *command[1:]], cwd=folder, check=True)
+    return np.fromfile(folder / "firmware.bin", "<u4").tolist()
+
+
+def verilog_of(soc, folder):
+    verilog = soc.platform.get_verilog(soc, name="soc")
+    top = verilog.main_source
+    for name, contents in verilog.data_files.items():  # The simulator runs in a folder of its own.
+        (folder / name).write_text(contents)
+        top = top.replace(f'"{name}"', f'"{(folder / name).as_posix()}"')
+    return [top, *(Path(source[0]) for source in soc.platform.sources)]
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        sources, base = build(Path(folder))
-        [[product, version]] = simulate(
+    with tempfile.TemporaryDirectory() as name:
+        soc = make_soc(folder := Path(name))
+        soc.init_rom("rom", compile_firmware(soc, folder), auto_size=False)
+        [frame] = simulate(
             toplevel="bench",
-            sources=[*sources, Path(__file__).with_name("bench.sv"), SENSOR_HDL],
+            sources=[*verilog_of(soc, folder), HERE / "bench.sv", SENSOR_HDL],
             test_module="simulate_soc",
-            simulator=sys.argv[1] if sys.argv[1:] else "verilator",
-            arguments=base,
         )
-    print(f"the sensor's ID is {product:02X}{version:02X}, read through {base:#010x}")
+    rgb = np.dstack([frame >> 11 << 3, frame >> 5 << 2, frame << 3]).astype(np.uint8)
+    Image.fromarray(rgb).save("frame.png")
+    print(
+        f"the firmware mirrored the picture, and all {frame.size} pixels in memory are the sensor's"
+    )

@@ -1,41 +1,81 @@
-"""The SCCB master as a peripheral of a LiteX SoC."""
+"""The camera in a LiteX SoC: a processor sets its registers, and LiteX's DMA stores its frames."""
 
-from litex.soc.integration.soc import SoCRegion
-from litex.soc.interconnect import wishbone
-from migen import ClockSignal, Instance, Module, ResetSignal, TSTriple
+from litex.gen import LiteXModule
+from litex.soc.cores.dma import WishboneDMAWriter
+from litex.soc.interconnect import stream, wishbone
+from litex.soc.interconnect.csr import CSRField, CSRStatus, CSRStorage
+from migen import ClockSignal, If, Instance, ResetInserter, ResetSignal, Signal, TSTriple
 
-from sccb_master.c_header import c_header
-from sccb_master.verilog import export_wishbone
+from ov7670.export import export_camera
+
+OV7670 = 0x21
 
 
-class SCCB(Module):
+class Camera(LiteXModule):
     def __init__(self, pads):
-        self.bus = bus = wishbone.Interface(data_width=32, addressing="word")
+        fields = [CSRField("data", 8), CSRField("addr", 8), CSRField("read", 1)]
+        self.command = command = CSRStorage(fields=fields, description="A write starts a transfer.")
+        fields = [CSRField("data", 8), CSRField("nack", 1), CSRField("busy", 1)]
+        self.response = response = CSRStatus(fields=fields)
+        self.status = CSRStatus(3, description="1 while the sensor runs.")
+
+        asking, asked, answered, data, nack = Signal(), Signal(), Signal(), Signal(8), Signal()
+        self.sync += [
+            If(command.re, asking.eq(1), response.fields.busy.eq(1)),
+            If(asked, asking.eq(0)),
+            If(
+                answered,
+                response.fields.busy.eq(0),
+                response.fields.data.eq(data),
+                response.fields.nack.eq(nack),
+            ),
+        ]
+
+        # The DMA knows nothing of frames, so pixels are dropped until one begins while it runs.
+        self.bus = wishbone.Interface(data_width=32, addressing="word")
+        self.dma = dma = WishboneDMAWriter(self.bus, endianness="big", with_csr=True)  # no swap
+        self.pairs = pairs = ResetInserter()(stream.Converter(16, 32))
+        valid, first, in_frame = Signal(), Signal(), Signal()
+        running = dma.fsm.ongoing("RUN")
+        self.sync += If(~running, in_frame.eq(0)).Elif(valid & first, in_frame.eq(1))
+        self.comb += [
+            pairs.reset.eq(~running),
+            pairs.sink.valid.eq(valid & running & (in_frame | first)),
+            pairs.source.connect(dma.sink, keep={"valid", "ready", "data"}),
+        ]
+
         sio_d = TSTriple()  # Its output stays 0: the line is only ever pulled low.
         self.specials += sio_d.get_tristate(pads.sio_d)
         self.specials += Instance(
-            "sccb_wishbone",
+            "ov7670_camera",
             i_clk=ClockSignal(),
             i_rst=ResetSignal(),
-            i_wb_adr=bus.adr[0],
-            i_wb_dat_w=bus.dat_w,
-            o_wb_dat_r=bus.dat_r,
-            i_wb_sel=bus.sel,
-            i_wb_cyc=bus.cyc,
-            i_wb_stb=bus.stb,
-            i_wb_we=bus.we,
-            o_wb_ack=bus.ack,
-            o_sio_c=pads.sio_c,
+            **{f"o_{pin}": getattr(pads, pin) for pin in ("xclk", "pwdn", "reset_n", "sio_c")},
+            **{f"i_{pin}": getattr(pads, pin) for pin in ("pclk", "vsync", "href", "d")},
             o_sio_d_oe=sio_d.oe,
             i_sio_d_i=sio_d.i,
+            o_status=self.status.status,
+            i_cmd_valid=asking,
+            o_cmd_ready=asked,
+            i_cmd_id=OV7670,
+            i_cmd_read=command.fields.read,
+            i_cmd_addr=command.fields.addr,
+            i_cmd_data=command.fields.data,
+            o_rsp_valid=answered,
+            i_rsp_ready=1,
+            o_rsp_data=data,
+            o_rsp_nack=nack,
+            o_m_axis_tdata=pairs.sink.data,
+            o_m_axis_tvalid=valid,
+            i_m_axis_tready=pairs.sink.ready,
+            o_m_axis_tuser=first,
         )
 
 
-def add_sccb(soc, pads, folder, origin=0x9000_0000):
-    """Add the core to `soc` as the region `sccb`. Its Verilog and its C header go in `folder`."""
-    verilog = folder / "sccb_wishbone.v"
-    verilog.write_text(export_wishbone(clk_freq=soc.sys_clk_freq, bus_freq="400kHz"))
-    verilog.with_suffix(".h").write_text(c_header())
+def add_camera(soc, pads, settings, folder):
+    """Add it to `soc`, for a format of 16 bits a pixel. Its Verilog goes in `folder`."""
+    verilog = folder / "ov7670_camera.v"
+    verilog.write_text(export_camera(settings, clk_freq=soc.sys_clk_freq, registers=True))
     soc.platform.add_source(str(verilog))
-    soc.sccb = SCCB(pads)
-    soc.bus.add_slave("sccb", soc.sccb.bus, SoCRegion(origin, size=8, cached=False))
+    soc.camera = Camera(pads)
+    soc.bus.add_master("camera", soc.camera.bus)

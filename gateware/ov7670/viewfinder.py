@@ -7,7 +7,7 @@ from amaranth.lib import fifo, stream, wiring
 from amaranth.lib.wiring import Out
 
 from .camera import Camera
-from .color.convert import ToRGB
+from .color.convert import ToRGB, as_grey
 from .color.from_rgb import FromRGB
 from .color.grey import converted
 from .errors import ArgumentError, SettingsError
@@ -21,8 +21,10 @@ from .lib.arbiter import round_robin
 from .lib.members import members_of
 from .lib.pixels import GREY, RGB, PixelStream, join, queued, relabel
 from .lib.tap import add_tap
-from .sensor.modes import Format
+from .stages import bypass
+from .stages.catalogue import stage_text
 from .stages.chain import Stage, add_chain, new_name
+from .stages.makers import first_shape
 from .stages.panels import Panels
 
 _STAGE_FIFO_DEPTH = 128
@@ -55,13 +57,15 @@ class Viewfinder(wiring.Component):
             for name in owner.signature.members.keys() & shared.signature.members.keys():
                 setattr(shared, name, getattr(owner, name))
 
-        self.stages: dict[str, Stage] = {}
-        self.sinks: dict[str, wiring.Component] = {}
-        self._panels = Panels()
-        for stage in stages:
-            self.stages[name := new_name(stage, self.stages)] = stage
-            self._panels.add_stage(name, stage)
+        self._panels = Panels(stages)
+        self.stages = self._panels.stages
+        for name, stage in self.stages.items():
             self._check_pace(name, getattr(stage, "cycles_per_pixel", 1))
+        self._bypass = None
+        if any(panel.controls for panel in self._panels.still_open().values()):
+            self._bypass = bypass.Bypass(first_shape(camera.settings))
+            self._panels.add_sink(bypass.OWNER, self._bypass)
+        self.sinks: dict[str, wiring.Component] = {}
         members = {"sensor": Out(SensorPins), **(store.pins if store else {})}
         for make in sinks:
             sink = make(self._feed(lock))
@@ -97,6 +101,7 @@ class Viewfinder(wiring.Component):
             swap_uv=self._shared.swap_uv,
             locked=self._shared.locked,
             panels=self._panels.still_open(),
+            stages={name: stage_text(stage) for name, stage in self.stages.items()},
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -108,13 +113,7 @@ class Viewfinder(wiring.Component):
         new_frame, raw = self._shared.new_frame, camera.o
         m.d.comb += new_frame.eq(raw.valid & raw.ready & raw.p.start_of_frame)
         self._panels.connect(m, new_frame)
-        pixels = to_rgb.o
-        if self.stages and camera.settings.format is Format.GREY:
-            pixels = PixelStream(GREY).create(path=("grey",))
-            relabel(m, to_rgb.o, pixels, to_rgb.o.p.data.g)
-        # Controls take a cycle to change, so the frame's first pixel must take one too.
-        chain = add_chain(m, pixels, self.stages, delay_first=self._panels.are_set)
-        join(m, chain, self.staged_pixels)
+        self._add_stages(m, to_rgb.o)
         if store := self.store:
             m.submodules.store = store
             self._fill(m, store)
@@ -145,6 +144,19 @@ class Viewfinder(wiring.Component):
         elif register_users:  # The camera's own arbiter is enough.
             wiring.connect(m, register_users[0], camera.registers)
         return m
+
+    def _add_stages(self, m: Module, rgb: stream.Interface) -> None:
+        pixels, result = rgb, self.staged_pixels
+        if self.stages and first_shape(self.camera.settings) == GREY:
+            pixels = as_grey(m, rgb)
+        if self._bypass and self._panels.are_set(bypass.OWNER):
+            m.submodules[bypass.OWNER] = self._bypass
+            join(m, pixels, self._bypass.i)
+            join(m, self._bypass.o, result)
+            pixels, result = self._bypass.to_stages, self._bypass.from_stages
+        # Controls take a cycle to change, so the frame's first pixel must take one too.
+        delay_first = self._panels.are_set(*self.stages, *self.sinks, bypass.OWNER)
+        join(m, add_chain(m, pixels, self.stages, delay_first=delay_first), result)
 
     def _tap(self, m: Module, theirs: stream.Interface, sink_name: str) -> None:
         branch = PixelStream(RGB).create(path=(f"to_{sink_name}",))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,7 +25,7 @@ def picture_format(path: Path, *, animated: bool = False) -> str:
 
 def save_pictures(
     pictures: Sequence[NDArray[np.uint8]],
-    path: Path,
+    path: Path | BinaryIO,
     *,
     file_format: str,
     fps: float = 30,

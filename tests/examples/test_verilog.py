@@ -4,8 +4,11 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+from PIL import Image
 
+from ov7670_sim import demo_scene
 from tests import ROOT
 
 EXAMPLES = ROOT / "examples"
@@ -42,5 +45,13 @@ def test_the_sensor_model_fails_one_that_swaps_its_bytes(tmp_path):
 
 @pytest.mark.system_tools
 def test_a_litex_socs_bus_master_reads_the_sensors_id(tmp_path):
-    result = run(copy_of("litex_soc", tmp_path) / "simulate_soc.py", "icarus")
+    result = run(copy_of("litex_sccb", tmp_path) / "simulate_soc.py", "icarus")
     assert result.stdout == "the sensor's ID is 7673, read through 0x90000000\n", result.stderr
+
+
+@pytest.mark.system_tools
+def test_a_litex_socs_firmware_sets_a_register_and_grabs_a_frame(tmp_path):
+    result = run(copy_of("litex_soc", tmp_path) / "simulate_soc.py")
+    assert "all 4800 pixels in memory are the sensor's" in result.stdout, result.stderr
+    with Image.open(tmp_path / "frame.png") as frame:
+        assert np.abs(np.asarray(frame, int) - demo_scene()[::8, -8::-8]).max() < 8

@@ -12,6 +12,7 @@ from unittest import mock
 
 import cocotb
 import numpy as np
+from cocotb.simtime import get_sim_time
 from cocotb.triggers import RisingEdge, Timer
 
 from ov7670.settings.settings import Settings
@@ -99,6 +100,9 @@ class _Hand:
         while not (self.bench.locked and self.bench.dut.settled.value):
             await Timer(1, "ms")
 
+    async def seconds(self):
+        return get_sim_time("sec")
+
     async def registers(self):
         return [self.sensor.registers.read(address) for address in range(256)]
 
@@ -118,8 +122,8 @@ class _Hand:
 @cocotb.test()
 async def obey(dut):
     """Time passes only during a request or a call, so the board never sees how slow a test is."""
-    address, options = bench_arguments()
-    hand = _Hand(Bench(dut, PICTURES, options=options))
+    address, pictures, options = bench_arguments()
+    hand = _Hand(Bench(dut, pictures, options=options))
     bridge = Bridge(hand.line, 0)
     with Client(address) as test:
 
@@ -164,10 +168,10 @@ class ServedBoard:
 
 
 @contextmanager
-def serving(design, **options):
+def serving(design, pictures=PICTURES, **options):
     patient = mock.patch.object(port, "_URL_TIMEOUT", 600)  # however busy the computer is
     with patient, Listener() as listener, ThreadPoolExecutor(1) as pool:
-        arguments = listener.address, SensorOptions(**options)
+        arguments = listener.address, pictures, SensorOptions(**options)
         run = pool.submit(run_bench, design, test_module=__name__, arguments=arguments)
         # If the simulator does not start, this ends the wait for it.
         run.add_done_callback(lambda _: run.exception() and Client(listener.address).close())

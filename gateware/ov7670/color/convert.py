@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..lib.members import Component
 from ..lib.packing import GREY8, RGB444, RGB555, RGB565
-from ..lib.pixels import RGB, PixelStream, relabel
+from ..lib.pixels import GREY, RGB, PixelStream, relabel
 from ..sensor.modes import Format, RGB444Layout
 from ..settings.settings import Settings, expect_settings
 from .chroma import ChromaSharing
@@ -73,3 +73,10 @@ class ToRGB(Component):
                 wiring.connect(m, sharing.o, yuv.i)
                 wiring.connect(m, yuv.o, wiring.flipped(self.o))
         return m
+
+
+def as_grey(m: Module, rgb: stream.Interface) -> stream.Interface:
+    """What `ToRGB` has made of a grey picture, in eight bits again."""
+    grey = PixelStream(GREY).create(path=("grey",))
+    relabel(m, rgb, grey, rgb.p.data.g)
+    return grey

@@ -16,16 +16,18 @@ from ..interfaces.pins import VIDEO_PINS
 from ..jpeg.encoder import JPEGEncoder
 from ..jpeg.tables import steps_for_quality
 from ..sensor.frame_rate import XCLK_MAX, XCLK_MIN
-from ..sensor.modes import Format, RGB444Layout, Size
+from ..sensor.modes import Format, Size
 from ..settings.settings import Settings
 from ..video.tmds import TMDSEncoder
 from .module import (
+    LAYOUTS,
     ORIGIN,
     RESET,
     STATUS_NOTES,
     add_axis_ports,
     add_camera_ports,
     convert,
+    pixel_layout,
     sensor_notes,
     signalling_notes,
     table,
@@ -35,16 +37,10 @@ _FREE_PCLK = "pclk must run free, and is unrelated to clk."
 _GATED_PCLK = """pclk must be gated (COM10[5]), and is unrelated to clk.
 If it misses the first byte of every line, the first pixel is lost. The core learns
 whether it does from the lines before, and takes it to do so in the first line ever."""
-_LAYOUTS = {
-    Format.RGB565: "red in [15:11], green in [10:5], blue in [4:0]",
-    Format.RGB555: "red in [14:10], green in [9:5], blue in [4:0]",
-    Format.RGB444: "red in [11:8], green in [7:4], blue in [3:0]",
-    Format.YUV422: "luma in [7:0]; in [15:8], U on even pixels and V on odd ones",
-    Format.GRB422: "green in [15:8]; in [7:0], red on even pixels and blue on odd ones",
-    Format.BAYER: "one raw sample",
-    Format.GREY: "luma",
-}
-_RGBX_LAYOUT = "red in [15:12], green in [11:8], blue in [7:4]"
+_REGISTER_NOTES = """
+Hold a command until cmd_ready, which comes when its transfer is over; rsp_valid follows.
+The sensor's cmd_id is 7'h21. A command waits for a start-up to end. Leave the size, the format,
+the clocks and TSLB[0] alone. A start-up undoes your changes, and count_restarts counts those."""
 
 
 def export_capture(
@@ -84,8 +80,12 @@ def export_camera(
     xclk_freq: Frequency | None = None,
     bus_freq: Frequency = 100e3,
     name: str = "ov7670_camera",
+    registers: bool = False,
 ) -> Verilog:
-    """Return `Camera` as Verilog. Given an `xclk_freq`, it has no ``xclk`` port: you drive XCLK."""
+    """Return `Camera` as Verilog. Given an `xclk_freq`, it has no ``xclk`` port: you drive XCLK.
+
+    With `registers`, it also has the ports ``cmd_*`` and ``rsp_*`` of the SCCB master.
+    """
     clk_freq, bus_freq = frequency(clk_freq, "clk_freq"), frequency(bus_freq, "bus_freq")
     if xclk_freq is None and clk_freq < XCLK_MIN:
         raise SettingsError(
@@ -98,6 +98,8 @@ def export_camera(
     )
     ports = _video_stream(m, camera.o, settings)
     add_camera_ports(ports, camera, camera.sensor)
+    if registers:
+        ports.add_members(camera.registers, cmd="cmd", rsp="rsp")
     if xclk_freq is not None:
         del ports["xclk"]
     xclk_source = "from this module" if xclk_freq is None else "from your design"
@@ -114,7 +116,7 @@ OV7670 controller and capture core, {ORIGIN}
 
 {sensor_notes(camera)}
 {_stream_notes(settings)}
-{STATUS_NOTES}"""
+{STATUS_NOTES}{_REGISTER_NOTES if registers else ""}"""
     pclk = camera.setup.fastest_pclk, settings.signalling
     return convert(m, ports, name=name, header=header, clk_freq=clk_freq, pclk=pclk)
 
@@ -145,7 +147,7 @@ Baseline JPEG encoder, 4:2:2, {ORIGIN}
 {table({"size": f"{picture.width}x{picture.height}", "quality": quality})}
 
 {RESET} A pixel takes two cycles.
-s_axis_tdata: {_LAYOUTS[Format.YUV422]}.
+s_axis_tdata: {LAYOUTS[Format.YUV422]}.
 s_axis_tuser marks a frame's first pixel, and s_axis_tlast a line's last.
 m_axis gives a whole JFIF file for each frame, and m_axis_tlast marks its last byte.
 What a frame lacks, if it ends early, is flat in its file."""
@@ -166,9 +168,8 @@ def _video_stream(m: Module, pixels: stream.Interface, settings: Settings) -> Po
 
 
 def _stream_notes(settings: Settings) -> str:
-    rgbx = settings.rgb444_layout is RGB444Layout.RGBX
     return f"""\
-m_axis_tdata: {_RGBX_LAYOUT if rgbx else _LAYOUTS[settings.format]}.
+m_axis_tdata: {pixel_layout(settings)}.
 m_axis_tuser marks a frame's first pixel, and m_axis_tlast a line's last.
 Every line has {settings.width} pixels. A frame has {settings.height} lines, or ends early \
 after a fault.

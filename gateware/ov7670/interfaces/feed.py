@@ -22,8 +22,9 @@ class Feed:
     """A running camera, in ``sync``, whose frequency is `clk_freq`.
 
     `store` is None if no sink needs one. `panels` are those of the stages and the earlier sinks,
-    by their names, without the controls that are set already. The signals and the two methods are
-    for `Attached`: a component has members in their place.
+    by their names, without the controls that are set already. `stages` has what ``--stage`` calls
+    each. The signals and the two methods are for `Attached`: a component has members in their
+    place.
     """
 
     setup: Setup
@@ -34,6 +35,7 @@ class Feed:
     swap_uv: Signal
     locked: Signal
     panels: Mapping[str, Panel] = field(default_factory=dict)
+    stages: Mapping[str, str] = field(default_factory=dict)
     taps: list[stream.Interface] = field(default_factory=list)
     register_users: list[RegisterInterface] = field(default_factory=list)
 

@@ -38,8 +38,9 @@ class SnapshotInterface(wiring.PureInterface):
     """As its reader sees it.
 
     While `freeze` is high, new frames are dropped from the moment when the store holds a whole one,
-    and `frozen` then says so. While frozen, hold `read` and `addr` until the pulse on `valid`,
-    which comes with the word as it is stored; lower `read` right after it.
+    and `frozen` then says so. Hold `read` and `addr` until the pulse on `valid`, which comes with
+    the word as it is stored; lower `read` right after it. Each read holds the writer up for a
+    moment, so unless the store is frozen, leave 20 us from one to the next.
     """
 
     freeze: Annotated[Signal, Out(1)]

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from amaranth import Cat, Value
 from amaranth.lib import data
@@ -13,6 +15,24 @@ from ..sensor.modes import Size
 if TYPE_CHECKING:  # The command starts without NumPy.
     import numpy as np
     from numpy.typing import NDArray
+
+
+_PREVIEW_PIXELS = 80 * 60  # which the console's line carries in a tenth of a second
+
+
+class Grid(NamedTuple):
+    """Words of a store from `start`: `columns` that are `step` apart, in `rows` `pitch` apart."""
+
+    start: int
+    columns: int
+    step: int
+    rows: int
+    pitch: int
+
+    @property
+    def end(self) -> int:
+        """The address of its last word."""
+        return self.start + (self.rows - 1) * self.pitch + (self.columns - 1) * self.step
 
 
 class FramePacking(Protocol):
@@ -28,6 +48,12 @@ class FramePacking(Protocol):
 
     def picture(self, words: NDArray[np.uint16], size: Size) -> NDArray[np.uint8]:
         """A stored frame as RGB, exactly as the display gets it."""
+
+    def preview(self, size: Size) -> tuple[Grid, ...]:
+        """The few words from which a reduced picture can be made."""
+
+    def preview_picture(self, grids: Sequence[NDArray[np.uint16]]) -> NDArray[np.uint8]:
+        """That picture as RGB, from the rows of each of those grids."""
 
 
 @dataclass(frozen=True)
@@ -62,9 +88,21 @@ class Packing:
 
     def picture(self, words: NDArray[np.uint16], size: Size) -> NDArray[np.uint8]:
         """A stored frame as RGB, as `unpack` would widen it."""
+        return self.preview_picture([words.reshape(size.height, size.width)])
+
+    def preview(self, size: Size) -> tuple[Grid, ...]:
+        """The middle pixel of each of the smallest squares of which there are few enough."""
+        for side in itertools.count(1):
+            columns, rows = max(size.width // side, 1), max(size.height // side, 1)
+            if columns * rows <= _PREVIEW_PIXELS:
+                break
+        x, y = (min(side, length) // 2 for length in (size.width, size.height))
+        return (Grid(y * size.width + x, columns, side, rows, side * size.width),)
+
+    def preview_picture(self, grids: Sequence[NDArray[np.uint16]]) -> NDArray[np.uint8]:
         import numpy as np
 
-        rows = words.reshape(size.height, size.width)
+        (rows,) = grids
 
         def colour(bits: int, below: int) -> NDArray[np.uint16]:
             top = (rows >> below & 2**bits - 1) << 8 - bits

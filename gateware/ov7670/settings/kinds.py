@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from numbers import Real
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from ..errors import SettingsError
 from ..sensor.modes import Size, Window
@@ -19,15 +19,27 @@ _T = TypeVar("_T")
 _Choice = TypeVar("_Choice", bound=StrEnum)
 
 
+class Limits(NamedTuple):
+    least: float
+    most: float
+    whole: bool = True
+    unit: str = ""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Kind(Generic[_T]):
     """`parse(name, value)` normalises a value or raises SettingsError; `dump` turns the result into
     plain data that JSON and TOML can hold and that `parse` reads back.
+
+    As text, a value is one of `words`, or a number within `limits` for each of `parts`.
     """
 
     metavar: str
     parse: Callable[[str, object], _T]
     dump: Callable[[_T], object] = lambda value: value
+    words: tuple[str, ...] = ()
+    limits: Limits | None = None
+    parts: tuple[str, ...] = ()
 
 
 def shown(value: object) -> str:
@@ -37,6 +49,14 @@ def shown(value: object) -> str:
     except (ValueError, RecursionError):
         return "something that large"
     return text if len(text) <= 50 else text[:47] + "..."
+
+
+def as_text(dumped: object) -> str:
+    """What a `Kind` has dumped, as a user would write it."""
+    if isinstance(dumped, bool):
+        return "on" if dumped else "off"
+    parts = dumped if isinstance(dumped, list) else [dumped]
+    return ",".join(f"{part:g}" if isinstance(part, float) else str(part) for part in parts)
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
@@ -57,7 +77,7 @@ def _parse_flag(name: str, value: object) -> bool:
     return _word(value) in _TRUE
 
 
-FLAG = Kind(metavar="on|off", parse=_parse_flag)
+FLAG = Kind(metavar="on|off", parse=_parse_flag, words=("off", "on"))
 
 
 def choice(options: type[_Choice], aliases: dict[str, str] | None = None) -> Kind[_Choice]:
@@ -72,7 +92,9 @@ def choice(options: type[_Choice], aliases: dict[str, str] | None = None) -> Kin
             )
         return options(word)
 
-    return Kind(metavar="|".join(values), parse=parse, dump=lambda option: option.value)
+    return Kind(
+        metavar="|".join(values), parse=parse, dump=lambda option: option.value, words=tuple(values)
+    )
 
 
 def number(low: float, high: float, *, unit: str = "", whole: bool = False) -> Kind[float]:
@@ -99,7 +121,12 @@ def number(low: float, high: float, *, unit: str = "", whole: bool = False) -> K
             )
         return nearest
 
-    return Kind(metavar=f"{low:g}..{high:g}", parse=parse)
+    return Kind(
+        metavar=f"{low:g}..{high:g}",
+        parse=parse,
+        limits=Limits(low, high, whole, unit),
+        parts=("",),
+    )
 
 
 def one_of(*amounts: int, unit: str = "") -> Kind[int]:
@@ -112,7 +139,7 @@ def one_of(*amounts: int, unit: str = "") -> Kind[int]:
             raise SettingsError(f"{name} must be one of {', '.join(words)}, not {shown(value)}")
         return int(word)
 
-    return Kind(metavar="|".join(words), parse=parse)
+    return Kind(metavar="|".join(words), parse=parse, words=tuple(words))
 
 
 def pair(metavar: str, each: Kind[_T]) -> Kind[tuple[_T, _T]]:
@@ -122,7 +149,8 @@ def pair(metavar: str, each: Kind[_T]) -> Kind[tuple[_T, _T]]:
             raise SettingsError(f"{name} must be two numbers, {metavar}, not {shown(value)}")
         return each.parse(name, parts[0]), each.parse(name, parts[1])
 
-    return Kind(metavar=metavar, parse=parse, dump=list)
+    parts = tuple(metavar.split(","))
+    return Kind(metavar=metavar, parse=parse, dump=list, limits=each.limits, parts=parts)
 
 
 def named(names: Mapping[str, _T | None], kind: Kind[_T]) -> Kind[_T | None]:
@@ -143,7 +171,10 @@ def named(names: Mapping[str, _T | None], kind: Kind[_T]) -> Kind[_T | None]:
         word = next((word for word in names if names[word] == value), None)
         return word if word or value is None else kind.dump(value)
 
-    return Kind(metavar="|".join([*names, kind.metavar]), parse=parse, dump=dump)
+    metavar, words = "|".join([*names, kind.metavar]), (*names, *kind.words)
+    return Kind(
+        metavar=metavar, parse=parse, dump=dump, words=words, limits=kind.limits, parts=kind.parts
+    )
 
 
 def or_word(word: str, kind: Kind[_T]) -> Kind[_T | None]:

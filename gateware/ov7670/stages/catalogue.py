@@ -36,3 +36,12 @@ def named_stage(text: str) -> Callable[..., OurStage]:
         keys[key] = value
     stage.parse_keys(keys)
     return partial(stage, **keys)
+
+
+def stage_text(stage: object) -> str:
+    """What ``--stage`` calls it, with the keys that are built in. A user's file is not known."""
+    kind = type(stage)
+    if not isinstance(stage, OurStage) or kind not in STAGES.values():
+        return f"FILE.py:{kind.__name__}"
+    keys = ",".join(f"{key}={stage.keys[key]}" for key in stage.BUILT_IN)
+    return f"{kind.__name__.lower()}:{keys}".removesuffix(":")

@@ -13,7 +13,7 @@ from ..color.grey import converted
 from ..lib.pixels import RGB, join, registered
 
 # Those of the viewfinder's own parts, and the keys that stand beside the results of a frame.
-_TAKEN_NAMES = ("camera", "to_rgb", "from_rgb", "store", "stage_fifo", "frame", "lost")
+_TAKEN_NAMES = ("camera", "to_rgb", "from_rgb", "store", "stage_fifo", "stages", "frame", "lost")
 
 
 class Stage(Protocol):

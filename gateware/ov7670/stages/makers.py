@@ -13,7 +13,7 @@ from amaranth.lib.wiring import In, Out
 from ..color.grey import PIXEL_SHAPES
 from ..errors import ArgumentError
 from ..lib.pixels import GREY, RGB, PixelStream
-from ..sensor.modes import Format
+from ..sensor.modes import Format, Size
 from ..settings.settings import Settings
 from .catalogue import named_stage
 from .chain import Stage
@@ -38,10 +38,22 @@ def frames_late(makers: Iterable[Callable[..., Stage]]) -> int:
     return sum(getattr(kind, "frames_late", 0) for kind in kinds)
 
 
+def at_any_size(settings: Settings, size: Size) -> Settings:
+    """A copy for stages that have no sensor, in a size that none need be able to give."""
+    copy = settings.replace()
+    vars(copy).update(size=size, layout=settings.layout)
+    return copy
+
+
+def first_shape(settings: Settings) -> ShapeLike:
+    """That of the pixels which the first stage is offered."""
+    return GREY if settings.format is Format.GREY else RGB
+
+
 def make_stages(makers: Iterable[Callable[..., Stage]], settings: Settings) -> list[Stage]:
     """One that has a parameter ``pixel_shape`` is told what the one before it gives."""
     stages: list[Stage] = []
-    shape: ShapeLike = GREY if settings.format is Format.GREY else RGB
+    shape = first_shape(settings)
     for maker in makers:
         stage = made(maker, settings, pixel_shape=shape)
         for name, flow in (("i", In), ("o", Out)):

@@ -1,7 +1,7 @@
 """Joining the controls and results of stages and sinks to the sinks that set and read them."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple, cast
 
@@ -15,6 +15,7 @@ from ..errors import ArgumentError
 from ..interfaces.controls import controls_of
 from ..interfaces.panel import Panel, result_layout, struct_layout
 from ..interfaces.roles import Role, roles_of
+from .chain import Stage, new_name
 from .results import deliver
 
 _KINDS = (Role.CONTROLS, Role.RESULTS)
@@ -30,14 +31,18 @@ class _Use(NamedTuple):
 
 
 class Panels:
-    """Those of a design's components, which are added one by one under their names."""
+    """Those of a design's `stages`, which get their names here, and of the sinks that are added."""
 
-    def __init__(self) -> None:
+    def __init__(self, stages: Iterable[Stage]) -> None:
         self._components: dict[str, object] = {}
         self._panels: dict[str, Panel] = {}
         self._uses: list[_Use] = []
+        self.stages: dict[str, Stage] = {}
+        for stage in stages:
+            self.stages[name := new_name(stage, self.stages)] = stage
+            self._add_stage(name, stage)
 
-    def add_stage(self, name: str, stage: object) -> None:
+    def _add_stage(self, name: str, stage: object) -> None:
         """A stage may have members that are not for us, so what cannot be used only warns."""
         roles = roles_of(stage) if isinstance(stage, wiring.Component) else {}
         for member, role in roles.items():
@@ -92,10 +97,9 @@ class Panels:
         }
         return {owner: panel for owner, panel in panels.items() if panel != Panel()}
 
-    @property
-    def are_set(self) -> bool:
-        """Whether any control is more than a constant."""
-        return any(self._setters())
+    def are_set(self, *owners: str) -> bool:
+        """Whether any control of these is more than a constant."""
+        return any(use.owner in owners for use in self._setters())
 
     def check(self) -> None:
         """Refuse a use of what is not there, or does not fit."""

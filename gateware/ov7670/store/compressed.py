@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -11,10 +11,11 @@ from amaranth.lib import data, wiring
 
 from ..color.yuv import YUVToRGB, rgb_of
 from ..lib.modeline import Placement
+from ..lib.packing import Grid
 from ..sensor.modes import Size
 from .blocks.decoder import BlockDecoder
 from .blocks.encoder import BlockEncoder
-from .blocks.format import PIXEL_BITS, WORD_BITS, BlockLayout
+from .blocks.format import PIXEL_BITS, WORD_BITS, BlockLayout, Plane
 from .blocks.lookup import lookup
 from .ram import RAM, BlockRAM
 from .single_port import SinglePortStore
@@ -23,6 +24,8 @@ from .writer import add_writer
 if TYPE_CHECKING:  # The command starts without NumPy.
     import numpy as np
     from numpy.typing import NDArray
+
+_PREVIEW_BLOCKS = 160 * 40
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,22 @@ class BlockPacking:
         from .blocks.reference import decode
 
         return rgb_of(decode(words, BlockLayout(size.width, size.height)))
+
+    def preview(self, size: Size) -> tuple[Grid, ...]:
+        """Some rows of headers, and their starts. They are whole, as each builds on the last."""
+        layout = BlockLayout(size.width, size.height)
+        skip = -(-layout.blocks // _PREVIEW_BLOCKS)
+        first, rows, columns = skip // 2, layout.rows // skip, layout.columns
+        return (
+            Grid(layout.starts[Plane.HEADERS] + first * columns, columns, 1, rows, skip * columns),
+            Grid(layout.starts[Plane.ROW_STARTS] + first, 1, 1, rows, skip),
+        )
+
+    def preview_picture(self, grids: Sequence[NDArray[np.uint16]]) -> NDArray[np.uint8]:
+        from .blocks.reference import block_colours
+
+        headers, row_starts = grids
+        return rgb_of(block_colours(headers, row_starts.ravel()))
 
 
 BLOCKS = BlockPacking()

@@ -96,7 +96,7 @@ class SDRAMStore(Store):
             has_picture, self.display.has_picture, o_domain="pix"
         )
 
-        # A frozen store writes nothing, so the snapshot takes that turn, for one word a round.
+        # The snapshot takes the writer's turn, for one word a round.
         port, snapshot = controller.second, self.snapshot
         asked = Signal()
         was_reading = Signal()

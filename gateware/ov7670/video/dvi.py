@@ -18,6 +18,7 @@ SERIALISER = "serialiser"
 _CLOCK_SYMBOL = Const(0b0000011111, 10)
 
 DVIPins = wiring.Signature({lane: Out(2) for lane in ("d0", "d1", "d2", "clock")})
+SymbolPins = wiring.Signature({lane: Out(10) for lane in ("d0", "d1", "d2")})
 #: What the three encoders are given in one cycle.
 Lanes = data.StructLayout({"de": 1, "ctrl": data.ArrayLayout(2, 3), "data": data.ArrayLayout(8, 3)})
 
@@ -27,11 +28,12 @@ class DVIOutput(VideoOutput):
 
     ``sync`` is the pixel clock. The ``tmds`` domain runs at exactly five times that, from the same
     PLL, in any phase, and needs no reset. Each of ``pins`` has two bits in that domain, of which
-    bit 0 is sent first.
+    bit 0 is sent first. Unless it `serialises`, ``pins`` are the three symbols, in ``sync``.
     """
 
-    def __init__(self) -> None:
-        super().__init__(DVIPins)
+    def __init__(self, *, serialises: bool = True) -> None:
+        self._serialises = serialises
+        super().__init__(DVIPins if serialises else SymbolPins)
 
     def _lanes(self, m: Module) -> Value:
         video, lanes = self.video, Lanes(Signal(Lanes, name="lanes"))
@@ -46,7 +48,7 @@ class DVIOutput(VideoOutput):
         m = Module()
 
         lanes = Lanes(self._lanes(m))
-        symbols: dict[str, Value] = {"clock": _CLOCK_SYMBOL}
+        symbols: dict[str, Value] = {}
         for number in range(3):
             m.submodules[f"encoder_d{number}"] = encoder = TMDSEncoder()
             m.d.comb += [
@@ -55,7 +57,13 @@ class DVIOutput(VideoOutput):
                 encoder.data.eq(lanes.data[number]),
             ]
             symbols[f"d{number}"] = encoder.symbol
+        if self._serialises:
+            self._serialise(m, {"clock": _CLOCK_SYMBOL, **symbols})
+        else:
+            m.d.comb += [getattr(self.pins, lane).eq(symbol) for lane, symbol in symbols.items()]
+        return m
 
+    def _serialise(self, m: Module, symbols: dict[str, Value]) -> None:
         # The ring starts once, at a pixel clock edge, and `load` then comes two to three fast
         # cycles after every such edge: the symbols stand still for two cycles on either side.
         # Following each edge instead would jitter if the two clocks happened to coincide.
@@ -76,4 +84,3 @@ class DVIOutput(VideoOutput):
             with m.Else():
                 m.d.tmds += shifter[:8].eq(shifter[2:])
             m.d.comb += getattr(self.pins, lane).eq(shifter[:2])
-        return m

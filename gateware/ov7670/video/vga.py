@@ -10,7 +10,7 @@ from .output import VideoOutput
 class VGAOutput(VideoOutput):
     """Reduces video to `depth` bits a colour with a 4x4 ordered dither, one cycle later.
 
-    A colour that the connector can show exactly is left alone.
+    A colour that the connector can show exactly is left alone. ``de`` is high within the picture.
     """
 
     def __init__(self, *, depth: int) -> None:
@@ -18,7 +18,9 @@ class VGAOutput(VideoOutput):
             raise ValueError(f"depth must be 1 to 8 bits, not {depth!r}")
         self.depth = depth
         syncs = dict.fromkeys(("hsync_n", "vsync_n"), Out(1, init=1))
-        super().__init__(wiring.Signature(dict.fromkeys("rgb", Out(depth)) | syncs))
+        super().__init__(
+            wiring.Signature(dict.fromkeys("rgb", Out(depth)) | syncs | {"de": Out(1)})
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -30,6 +32,7 @@ class VGAOutput(VideoOutput):
             # Scaling 255 down to the top level's code leaves room for the threshold.
             scaled = (value - value[self.depth :])[:8]
             m.d.sync += getattr(self.pins, colour).eq((scaled + threshold)[dropped:8])
+        m.d.sync += self.pins.de.eq(self.video.active)
         m.d.sync += self.pins.hsync_n.eq(self.video.hsync_n)
         m.d.sync += self.pins.vsync_n.eq(self.video.vsync_n)
         return m

@@ -24,6 +24,7 @@ COMMANDS = (
     "export",
     "regs",
     "explain",
+    "view",
     "doctor",
     "snap",
     "get",

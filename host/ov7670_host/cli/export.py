@@ -1,6 +1,7 @@
 """`ov7670 export`: a core as one Verilog file."""
 
 import functools
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -10,7 +11,10 @@ import click
 
 from ov7670.errors import OV7670Error
 from ov7670.export import export_camera, export_capture, export_jpeg, export_tmds
-from ov7670.export.viewfinder import MEMORY_KIB, export_viewfinder
+from ov7670.export.stages import RGB888, export_stages
+from ov7670.export.viewfinder import MEMORY_KIB, OUTPUTS, export_viewfinder
+from ov7670.settings.files import load_config
+from sccb_master.doubts import Doubt
 from sccb_master.export.constraints import DIALECTS
 from sccb_master.export.outputs import CONSTRAINTS_HELP, constraints_path
 from sccb_master.export.portable import Verilog
@@ -19,6 +23,7 @@ from sccb_master.export.request import Request
 from ..files import replacing
 from .sensor_tables import include_option, read_sensor_table
 from .settings_options import FREQUENCY, GivenSettings, settings_options
+from .stage_option import loaded, stage_option
 
 _FILE = click.Path(path_type=Path, readable=False)
 _clk_freq = click.option(
@@ -55,18 +60,17 @@ def _write(files: dict[Path | None, str]) -> None:
 
 
 def _writes_module(
-    default_name: str | None,
+    default_name: str | None, out_flags: Sequence[str] = ("-o", "--out", "--output")
 ) -> Callable[[Callable[..., Verilog]], Callable[..., None]]:
     """Give a command --name, -o and --constraints, and write the text that it returns."""
 
     def decorate(generate: Callable[..., Verilog]) -> Callable[..., None]:
         @click.option("--name", default=default_name, show_default=True, help="Of the module.")
         @click.option(
-            "-o",
-            "--out",
-            "--output",
+            *out_flags,
             "out",
             default="-",
+            is_eager=True,
             metavar="FILE",
             help="Write to this file, not to standard output.",
         )
@@ -170,6 +174,9 @@ def capture(given: GivenSettings, **options: Any) -> Verilog:
     help="The sensor's clock, if your design drives it.  [default: made from clk]",
 )
 @_bus_freq
+@click.option(
+    "--registers", is_flag=True, help="Add ports by which a processor reaches the sensor."
+)
 @_writes_module("ov7670_camera")
 @settings_options
 def camera(given: GivenSettings, **options: Any) -> Verilog:
@@ -196,6 +203,43 @@ def jpeg(name: str, size: str, quality: int) -> Verilog:
 
 
 @export.command()
+@click.option("--size", required=True, metavar="NAME|WxH", help="Any, such as vga or 1280x720.")
+@click.option(
+    "--format",
+    default=RGB888,
+    show_default=True,
+    help="Of s_axis: or one that `export camera` has.",
+)
+@click.option(
+    "--config",
+    type=_FILE,
+    metavar="FILE",
+    help="The camera's settings, if they move its Bayer pattern or its rgb444 nibbles.",
+)
+@stage_option
+@click.option("--controls", is_flag=True, help="Make the stages' controls ports, not constants.")
+@_constrained_clk_freq
+@_writes_module("pixel_stages")
+def stages(stages: Sequence[str], config: Path | None, **options: Any) -> Verilog:
+    """A chain of stages: an AXI4 stream of pixels to one of rgb888, and streams of results."""
+    camera = load_config(config) if config else None
+    with loaded(stages) as makers:
+        return export_stages([makers[text] for text in stages], camera=camera, **options)
+
+
+def _sort_outputs(ctx: click.Context, param: click.Parameter, values: Sequence[str]) -> str:
+    """As for the other cores, an --output that is no kind of monitor is the file to write."""
+    kinds = [value for value in values if value.lower() in OUTPUTS]
+    for file in (value for value in values if value not in kinds):
+        if ctx.params["out"] != "-":
+            raise click.BadParameter(f"{file!r} is none of {', '.join(OUTPUTS)}")
+        if file.isalpha():
+            warnings.warn(Doubt(f"--output {file} was taken for a file's name"), stacklevel=1)
+        ctx.params["out"] = file
+    return kinds[-1] if kinds else OUTPUTS[0]
+
+
+@export.command()
 @click.option(
     "--clk-freq", type=FREQUENCY, required=True, help="Of clk, the pixel clock: about 25MHz."
 )
@@ -209,9 +253,20 @@ def jpeg(name: str, size: str, quality: int) -> Verilog:
     help="The most block RAM that frames may take.",
 )
 @click.option("--lock/--no-lock", default=True, help="Keep the sensor in step with the display.")
+@click.option(
+    "--output",
+    multiple=True,
+    callback=_sort_outputs,
+    metavar="|".join(OUTPUTS),
+    help="dvi and hdmi give three 10-bit symbols a clock.  [default: vga]",
+)
+@stage_option
+@click.option("--console", is_flag=True, help="Add uart_rx and uart_tx, for view, doctor and set.")
 @_bus_freq
-@_writes_module("ov7670_viewfinder")
+@_writes_module("ov7670_viewfinder", out_flags=("-o", "--out"))
 @settings_options
-def viewfinder(given: GivenSettings, **options: Any) -> Verilog:
-    """The whole way from the sensor's pins to a VGA monitor, for an FPGA of any vendor."""
-    return export_viewfinder(given.settings(), **options)
+def viewfinder(given: GivenSettings, stages: Sequence[str], **options: Any) -> Verilog:
+    """The whole way from the sensor's pins to a monitor, for an FPGA of any vendor."""
+    with loaded(stages) as makers:
+        chain = [makers[text] for text in stages]
+        return export_viewfinder(given.settings(), stages=chain, **options)

@@ -6,6 +6,7 @@ import click
 
 from ov7670.interfaces.controls import control_text
 from ov7670.sensor import registers as reg
+from ov7670.settings.kinds import as_text
 
 from ..client.connection import Connection
 from ..client.names import POWER_DOWN, full_name, may_be_a_stages, parse_name
@@ -40,14 +41,7 @@ def get(port: str, all_registers: bool, names: tuple[str, ...]) -> None:
             name = full_name(target)
             if isinstance(target, str):
                 value = connection.get(name) if name == POWER_DOWN else settings().to_dict()[name]
-                stdout.print(f"{name}={_text(value)}")
+                stdout.print(f"{name}={as_text(value)}")
             else:
                 form = "{}={}" if "." in name else "{}=0x{:02X}"
                 stdout.print(form.format(name, connection.get(name)))
-
-
-def _text(value: object) -> str:
-    if isinstance(value, bool):
-        return "on" if value else "off"
-    parts = value if isinstance(value, list) else [value]
-    return ",".join(f"{part:g}" if isinstance(part, float) else str(part) for part in parts)

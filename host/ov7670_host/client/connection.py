@@ -27,7 +27,7 @@ from .panels import (
 )
 from .port import open_port
 from .remote import Remote
-from .snapshot import take_snapshot
+from .snapshot import await_fresh_frame, take_preview, take_snapshot
 from .tuning import apply_changes, read_settings
 
 
@@ -138,6 +138,18 @@ class Connection:
         The screen stands still meanwhile. `progress` is given the pixels fetched, and in all.
         """
         return take_snapshot(self._remote, progress)
+
+    def preview(self) -> NDArray[np.uint8]:
+        """A reduced picture, in about a tenth of a second and without stopping the screen.
+
+        Its rows come from several frames in turn, and its pixels need not be square. A board that
+        was flashed with a release without previews gives its `snap`.
+        """
+        if not self._remote.description.preview:
+            return self.snap()
+        if not self._remote.now().readings.stored:
+            await_fresh_frame(self._remote, 1)
+        return take_preview(self._remote)
 
     def diagnose(
         self, *, wires: bool = True, progress: Callable[[str], None] = lambda text: None

@@ -7,6 +7,10 @@ class ConsoleError(OV7670Error):
     """The port cannot be used, or the board does not do what was asked."""
 
 
+class LinkError(ConsoleError):
+    """The board cannot be reached."""
+
+
 class SensorError(ConsoleError):
     """The board answers, but its sensor does not answer or sends no picture."""
 

@@ -11,7 +11,7 @@ from serial import Serial
 from ov7670.sinks.console import protocol
 from ov7670.sinks.console.protocol import Command, Request
 
-from .errors import ConsoleError
+from .errors import ConsoleError, LinkError
 
 Words = NDArray[np.uint16]
 
@@ -49,17 +49,18 @@ class Link:
 
     def ask(self, command: Command, argument: int) -> int:
         """Carry out a command that is answered with one word."""
-        return int(self._exchange(command, argument, words=1)[0])
+        return int(self.exchange(command, argument, words=1)[0])
 
     def read(self, command: Command, stop: int, *, start: int = 0) -> Words:
         """The words from `start`, which begins a block, to just before `stop`."""
         blocks = []
         for first in range(start, stop, protocol.BLOCK_WORDS):
             count = min(protocol.BLOCK_WORDS, stop - first)
-            blocks.append(self._exchange(command, first + count - 1, words=count)[::-1])
+            blocks.append(self.exchange(command, first + count - 1, words=count)[::-1])
         return np.concatenate(blocks)
 
-    def _exchange(self, command: Command, argument: int, *, words: int) -> Words:
+    def exchange(self, command: Command, argument: int, *, words: int) -> Words:
+        """One request, and its reply's words in the order in which they came."""
         self._tag = (self._tag + 1) % _TAGS
         self._heard_noise = False
         try:
@@ -69,8 +70,8 @@ class Link:
                     self._has_answered = True
                     return np.frombuffer(reply[1:-2], ">u2").astype(np.uint16)
         except OSError:
-            raise ConsoleError(self._why_closed()) from None
-        raise ConsoleError(self._why_unanswered())
+            raise LinkError(self._why_closed()) from None
+        raise LinkError(self._why_unanswered())
 
     def _receive(self, size: int, *, may_wait: bool) -> bytes | None:
         """The reply with the present tag and a right check, from among whatever comes."""

@@ -67,6 +67,17 @@ def watch_results(remote: Remote) -> Iterator[FrameResults]:
     return _watch(remote, log, _frame_under_way(remote, 0))
 
 
+def latest_results(remote: Remote) -> Mapping[str, Plain]:
+    """Each source's records of the last frame that is over."""
+    log = LogFormat(remote.description.panels)
+    if not log.entries:
+        return {}
+    frame = _frame_under_way(remote, 0) - 1
+    words = _read(remote, Block.RESULTS, log.slots * log.slot_words)
+    is_whole = frame >= 0 and _frame_under_way(remote, frame) - frame < log.slots
+    return _records(log, words, frame) if is_whole else {}
+
+
 def _watch(remote: Remote, log: LogFormat, under_way: int) -> Iterator[FrameResults]:
     wanted = under_way + 1
     while True:

@@ -9,7 +9,7 @@ from serial.tools.list_ports import comports
 
 from ov7670.sinks.console.protocol import BAUD
 
-from .errors import ConsoleError
+from .errors import LinkError
 
 # Seconds of silence after which a request counts as lost. A USB adapter may hold bytes for 16 ms.
 # Behind a URL there may be a simulation, which is slower than a board by a hundred times or more.
@@ -21,14 +21,14 @@ def open_port(name: str) -> serial.Serial:
     """A pyserial port, locked against other programs, whose reads and writes time out."""
     is_url = "://" in name
     if is_url and not name.lower().startswith(_URL_SCHEMES):
-        raise ConsoleError(f"{name} is not a port; give a device, or socket://HOST:PORT")
+        raise LinkError(f"{name} is not a port; give a device, or socket://HOST:PORT")
     timeout = _URL_TIMEOUT if is_url else _DEVICE_TIMEOUT
     try:
         port = serial.serial_for_url(
             name, BAUD, timeout=timeout, write_timeout=None if is_url else timeout, exclusive=True
         )
     except (OSError, ValueError) as error:
-        raise ConsoleError((_url_problem if is_url else _device_problem)(name, error)) from None
+        raise LinkError((_url_problem if is_url else _device_problem)(name, error)) from None
     # Linux can shorten those 16 ms for some adapters.
     with suppress(AttributeError, NotImplementedError, ValueError):
         port.set_low_latency_mode(True)

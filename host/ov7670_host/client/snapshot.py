@@ -1,4 +1,4 @@
-"""Fetching one frame from the board's store."""
+"""Fetching a frame from the board's store: the whole of one, or a reduced one."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ov7670.interfaces.status import Status
 from ov7670.sensor import registers as reg
 from ov7670.sensor.modes import Sync
-from ov7670.sinks.console.protocol import BLOCK_WORDS, Command
+from ov7670.sinks.console.protocol import BLOCK_WORDS, PREVIEW, Command
 
 from .errors import ConsoleError, SensorError
 from .remote import PROBLEMS, Moment, Remote
@@ -24,12 +24,7 @@ def take_snapshot(remote: Remote, progress: Callable[[int, int], None]) -> NDArr
     """A frame that began after this call did. `progress` is given pixels fetched, and in all."""
     size, packing = remote.settings.size, remote.description.packing
     pixels, words = size.width * size.height, packing.words(size)
-    remote.require_sensor()
-    if remote.read_field(reg.COM2.SLEEP):
-        raise ConsoleError("the sensor is in standby; wake it with `ov7670 set standby=off`")
-
-    patience = _MOST_FRAMES * remote.frame_time()
-    _wait_for(remote, lambda moment: moment.stored >= _FRAMES_TO_BE_FRESH, patience)
+    patience = await_fresh_frame(remote)
     try:
         remote.set_flags(freeze=True)
         _wait_for(remote, lambda moment: moment.readings.frozen, patience)
@@ -45,6 +40,27 @@ def take_snapshot(remote: Remote, progress: Callable[[int, int], None]) -> NDArr
         with suppress(ConsoleError):  # It also thaws by itself.
             remote.set_flags(freeze=False)
     return packing.picture(np.concatenate(blocks), size)
+
+
+def take_preview(remote: Remote) -> NDArray[np.uint8]:
+    """A reduced picture of what the store has now, which may be of several frames."""
+    grids = [
+        remote.link.exchange(Command.PIXELS, PREVIEW + number, words=rows * columns).reshape(
+            rows, columns
+        )
+        for number, (_, columns, _, rows, _) in enumerate(remote.description.preview)
+    ]
+    return remote.description.packing.preview_picture(grids)
+
+
+def await_fresh_frame(remote: Remote, frames: int = _FRAMES_TO_BE_FRESH) -> float:
+    """Wait until so many `frames` have been stored. Returns the seconds that this may take."""
+    remote.require_sensor()
+    if remote.read_field(reg.COM2.SLEEP):
+        raise ConsoleError("the sensor is in standby; wake it with `ov7670 set standby=off`")
+    patience = _MOST_FRAMES * remote.frame_time()
+    _wait_for(remote, lambda moment: moment.stored >= frames, patience)
+    return patience
 
 
 def _wait_for(remote: Remote, condition: Callable[[Moment], object], seconds: float) -> None:

@@ -19,16 +19,7 @@ class SerialConsole(Sink):
     needs_store = True
 
     def gateware(self, feed: Feed) -> Console:
-        assert feed.store is not None
-        return Console(
-            feed.setup.settings,
-            xclk_freq=feed.setup.xclk_freq,
-            packing=feed.store.packing,
-            board=self.board.name,
-            locks=feed.setup.period is not None,
-            clk_freq=feed.clk_freq,
-            panels=feed.panels,
-        )
+        return Console.for_feed(feed, board=self.board.name)
 
     def connect(self, m: Module, pins: Pins, shell: Shell) -> None:
         uart = shell.request(self.board.pins.resources[UART])

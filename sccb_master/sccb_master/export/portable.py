@@ -17,12 +17,17 @@ _ZEROED_MEMORY = re.compile(
     r"^  initial begin\n    (\w+)\[0\] = \d+'h0+;\n(?:    \1\[(\d+)\] = \d+'h0+;\n){256,}+  end$",
     re.MULTILINE,
 )
-_ZEROING_LOOP = r"""`ifndef SYNTHESIS
-  /* synthesis translate_off */
-  initial begin : zeroing_\g<1>
+_ZEROING_LOOP = r"""initial begin : zeroing_\g<1>
     integer word;
     for (word = 0; word <= \2; word = word + 1) \1[word] = 0;
-  end
+  end"""
+# Nor has a memory's read register a first value, which would put X on ports that are not valid yet.
+_READ_REGISTER = re.compile(
+    r"^  reg (?:\[\d+:0\] )?(_\d+_);(?=\n  always @\(posedge)", re.MULTILINE
+)
+_FOR_SIMULATION = """`ifndef SYNTHESIS
+  /* synthesis translate_off */
+  {}
   /* synthesis translate_on */
 `endif"""
 
@@ -72,6 +77,9 @@ def portable_verilog(
     # Verilator refuses a top module that has a port of its own name.
     if re.search(rf"(?m)^module {name}\([^)]*\b{name}\b", text):
         raise ValueError(f"the module has a port called {name}, so it needs another name")
-    verilog = Verilog(_ZEROED_MEMORY.sub(_ZEROING_LOOP, platform.mark(text)))
+    text = _READ_REGISTER.sub(r"\g<0>\n" + _FOR_SIMULATION.format(r"initial \1 = 0;"), text)
+    verilog = Verilog(
+        _ZEROED_MEMORY.sub(_FOR_SIMULATION.format(_ZEROING_LOOP), platform.mark(text))
+    )
     verilog.name, verilog.clk_freq, verilog.more_constraints = name, clk_freq, more_constraints
     return verilog

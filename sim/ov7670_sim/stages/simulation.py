@@ -12,7 +12,7 @@ from ov7670.errors import ArgumentError, OV7670Error
 from ov7670.interfaces.panel import Plain
 from ov7670.sensor.modes import Size
 from ov7670.settings.settings import Settings
-from ov7670.stages.makers import StageMaker, make_stages, stage_makers
+from ov7670.stages.makers import StageMaker, at_any_size, make_stages, stage_makers
 
 from ..images import Picture, PictureLike, at_own_size
 from ..runner import simulate
@@ -65,7 +65,7 @@ def simulate_stages(
             raise ArgumentError(f"{name} must be a chance, such as 0.3, not {chance!r}")
     makers, frames = stage_makers(stages), at_own_size(pictures)
     height, width, _ = frames[0].shape
-    top = StagesTop(make_stages(makers, _settings_of(Size(width, height))))
+    top = StagesTop(make_stages(makers, at_any_size(Settings(), Size(width, height))))
     control_bits = top.control_bits(controls)
     require_simulator(simulator)
 
@@ -98,13 +98,6 @@ def simulate_stages(
         pictures=[_picture(received[index][:-1], Size(width, height)) for index in whole],
         results=[{"frame": n, **_results(top, results[index])} for n, index in enumerate(whole)],
     )
-
-
-def _settings_of(size: Size) -> Settings:
-    """The defaults, but for a size that no sensor need be able to give."""
-    settings = Settings()
-    object.__setattr__(settings, "size", size)
-    return settings
 
 
 def _marks(height: int, width: int) -> NDArray[np.int64]:

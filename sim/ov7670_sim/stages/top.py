@@ -10,7 +10,7 @@ from ov7670.errors import SettingsError
 from ov7670.interfaces.panel import Plain, plain
 from ov7670.lib.pixels import RGB, PixelStream, join
 from ov7670.settings.kinds import shown
-from ov7670.stages.chain import Stage, add_chain, new_name
+from ov7670.stages.chain import Stage, add_chain
 from ov7670.stages.panels import Panels
 from sccb_master.export.ports import Ports
 from sccb_master.verilog import to_verilog
@@ -20,12 +20,8 @@ class StagesTop:
     """Controls are inputs, so that another value needs no compiler. All results share two ports."""
 
     def __init__(self, stages: Sequence[Stage]) -> None:
-        self.stages: dict[str, Stage] = {}
-        panels = Panels()
-        for stage in stages:
-            self.stages[name := new_name(stage, self.stages)] = stage
-            panels.add_stage(name, stage)
-        self._panels = panels.still_open()
+        panels = Panels(stages)
+        self.stages, self._panels = panels.stages, panels.still_open()
         self._controls = {
             f"{owner}.{name}".lower(): (vars(self.stages[owner])["controls"][name], control)
             for owner, panel in self._panels.items()

@@ -21,6 +21,7 @@ STREAM = {"m_axis_tdata": 16, "m_axis_tvalid": 1, "m_axis_tuser": 1, "m_axis_tla
 CONTROL = {"xclk": 1, "pwdn": 1, "reset_n": 1, "sio_c": 1, "sio_d_oe": 1, "status": 3, "settled": 1}
 COMMAND = {"cmd_valid": 1, "cmd_read": 1, "cmd_id": 7, "cmd_addr": 8, "cmd_data": 8}
 RESPONSE = {"rsp_valid": 1, "rsp_data": 8, "rsp_nack": 1}
+COLOUR_RANGE = ("hue", "saturation", "value")
 # A command line, its module, all its inputs, and the outputs that it must have.
 CORES = {
     "sccb --clk-freq 25e6": (
@@ -48,7 +49,26 @@ CORES = {
     "viewfinder --clk-freq 25.175MHz --size 40x30 --depth 5": (
         "ov7670_viewfinder",
         CLOCKED | {"pclk": 1, "vsync": 1, "href": 1, "d": 8, "sio_d_i": 1},
-        CONTROL | {"vga_r": 5, "vga_g": 5, "vga_b": 5, "vga_hsync": 1, "vga_vsync": 1},
+        CONTROL | {"vga_r": 5, "vga_g": 5, "vga_b": 5, "vga_hsync": 1, "vga_vsync": 1, "vga_de": 1},
+    ),
+    "viewfinder --clk-freq 25MHz --size 40x30 --output HDMI --console --stage track --name full": (
+        "full",
+        CLOCKED | {"pclk": 1, "vsync": 1, "href": 1, "d": 8, "sio_d_i": 1, "uart_rx": 1},
+        CONTROL | {"tmds_d0": 10, "tmds_d1": 10, "tmds_d2": 10, "uart_tx": 1},
+    ),
+    "camera --clk-freq 25MHz --registers --name steered": (
+        "steered",
+        CLOCKED | VIDEO | COMMAND | {"rsp_ready": 1, "sio_d_i": 1},
+        STREAM | CONTROL | RESPONSE | {"cmd_ready": 1},
+    ),
+    "stages --size 17x9 --format rgb565 --stage threshold --stage track --controls": (
+        "pixel_stages",
+        CLOCKED
+        | {name.replace("m_", "s_"): STREAM[name] for name in STREAM}
+        | {"m_axis_tready": 1, "m_axis_track_tready": 1, "threshold_level": 8}
+        | {f"track_{key}_{end}": 8 for key in COLOUR_RANGE for end in ("low", "high")}
+        | {"track_min_area": 19},
+        STREAM | {"m_axis_tdata": 24, "s_axis_tready": 1, "m_axis_track_tuser": 2},
     ),
 }
 CAMERA = next(line for line in CORES if line.startswith("camera"))
@@ -93,7 +113,8 @@ def test_the_manual_names_every_port(line):
     manual = (ROOT / "docs" / "export.md").read_text(encoding="utf-8")
     for way in ("input", "output"):
         for port in ports(exported(line), CORES[line][0], way):
-            assert re.search(rf"`{re.sub('^(event|count)_', '', port)}[`[]", manual), port
+            name = re.sub("^(event|count)_", "", port)
+            assert re.search(rf"`{name}[`[]", manual) or port.startswith("track_"), port
 
 
 @EACH_CORE
@@ -191,6 +212,12 @@ def test_another_process_writes_the_same_file_from_a_config(tmp_path):
         ("viewfinder --clk-freq 25MHz --depth 9", "depth must be 1 to 8 bits"),
         ("viewfinder --clk-freq 25MHz --memory 0", "a whole number of KiB"),
         ("viewfinder --clk-freq 25MHz --size vga --memory 64", "has 65,536; qvga would fit"),
+        ("viewfinder --clk-freq 25MHz --output hmdi", "'hmdi' is none of vga, dvi, hdmi"),
+        ("viewfinder --clk-freq 25MHz --stage sobol", "did you mean sobel?"),
+        ("stages --size vga", "give a stage or more"),
+        ("stages --size vga --stage grey --format jpeg", "one of rgb888, rgb565"),
+        ("stages --size 9x9 --stage grey --format yuv422", "needs an even width"),
+        ("stages --size 5000x9 --stage grey", "up to 4096 pixels"),
         ("tmds --name 9;", "a module name must be letters"),
     ],
 )

@@ -12,6 +12,7 @@ from tests.support.own_parts import Edge, Lines, WritesForEver
 from tests.support.served_board import command, serving
 
 DEFAULTS = {"edge.blue": 80, "edge.on": 0, "edge.wide": -3, "lines.rows": 2, "lines.mood": 0}
+DEFAULTS["stages.bypass"] = 0
 
 
 @pytest.fixture(scope="module")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated
+from typing import Annotated, Self
 
 from amaranth import Array, Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
@@ -11,6 +11,7 @@ from amaranth.utils import ceil_log2
 
 from ...interfaces.camera_port import STEERING, CameraInterface, CameraPort
 from ...interfaces.events import Events
+from ...interfaces.feed import Feed
 from ...interfaces.panel import Panel
 from ...interfaces.register_port import OTHER_IDS, RegisterInterface, RegisterPort
 from ...interfaces.status import Status
@@ -24,7 +25,19 @@ from .description import Description
 from .framing import INDEX_BITS, ReplyEncoder, RequestDecoder
 from .meter import Meter
 from .panels import PanelServer
-from .protocol import ABILITIES, BAUD, LEASE, STATUS_WORDS, Block, Command, Flags, Readings, word_of
+from .preview import GridWalker
+from .protocol import (
+    ABILITIES,
+    BAUD,
+    LEASE,
+    PREVIEW,
+    STATUS_WORDS,
+    Block,
+    Command,
+    Flags,
+    Readings,
+    word_of,
+)
 from .uart import UARTReceiver, UARTTransmitter, cycles_per_bit
 
 _LEAST_BEATS = 16  # in a lease
@@ -39,7 +52,7 @@ class Console(Component):
 
     Parameters
     ----------
-    settings, xclk_freq, packing, board, locks, panels
+    settings, xclk_freq, packing, board, locks, panels, stages
         What the ROM is to describe; see `Description`.
     clk_freq
         Of ``sync``, in hertz.
@@ -71,6 +84,7 @@ class Console(Component):
         locks: bool,
         clk_freq: float,
         panels: Mapping[str, Panel] = {},
+        stages: Mapping[str, str] = {},
         lease: float = LEASE,
     ) -> None:
         self._bit_cycles = cycles_per_bit(clk_freq, BAUD)
@@ -90,9 +104,25 @@ class Console(Component):
             counters=tuple(Events.members),
             abilities=ABILITIES,
             panels=panels,
+            stages=stages,
+            preview=packing.preview(settings.size),
         )
         self._panels = PanelServer(panels) if panels else None
         super().__init__(self._panels.panel_members if self._panels else {})
+
+    @classmethod
+    def for_feed(cls, feed: Feed, *, board: str) -> Self:
+        assert feed.store is not None
+        return cls(
+            feed.setup.settings,
+            xclk_freq=feed.setup.xclk_freq,
+            packing=feed.store.packing,
+            board=board,
+            locks=feed.setup.period is not None,
+            clk_freq=feed.clk_freq,
+            panels=feed.panels,
+            stages=feed.stages,
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -130,16 +160,19 @@ class Console(Component):
         reply, registers, snapshot = encoder.i, self.registers, self.snapshot
 
         index = argument[:INDEX_BITS]
-        stored_word, looked_up = self._look_up(m, command, index, flags)
+        stored_word, looked_up = self._look_up(m, requests, flags)
         if panels := self._panels:
             self._add_panels(m, panels, argument)
             is_theirs = (command == Command.STATUS) & (panels.block != Block.READINGS)
             stored_word = Mux(is_theirs, panels.word, stored_word)
             looked_up &= panels.ready
+        m.submodules.walker = walker = GridWalker(self.description.preview)
+        is_preview = (command == Command.PIXELS) & ((argument & PREVIEW) == PREVIEW)
         word = Signal(16, reset_less=True)
         m.d.comb += [
             reply.p.word.eq(word),
-            snapshot.addr.eq(argument),
+            walker.choice.eq(argument),
+            snapshot.addr.eq(Mux(is_preview, walker.addr, argument)),
             registers.cmd.p.read.eq(command == Command.READ_REGISTER),
             registers.cmd.p.id.eq(Array([0, *OTHER_IDS])[argument[16:18]]),
             registers.cmd.p.addr.eq(argument[8:]),
@@ -149,18 +182,17 @@ class Console(Component):
 
         with m.FSM():
             with m.State("IDLE"):
+                m.d.comb += walker.restart.eq(1)
                 with m.If(requests.valid):
                     m.next = "ADDRESSING"
             with m.State("ADDRESSING"):
-                m.d.sync += reply.p.last.eq(index == 0)
+                m.d.sync += reply.p.last.eq(Mux(is_preview, walker.last, index == 0))
                 with m.If(looked_up):
                     m.next = "FETCHING"
                 with m.Switch(command):
                     with m.Case(Command.PIXELS):
-                        # Only a frozen store may be read. The host learns of a thaw from STATUS.
-                        with m.If(snapshot.frozen):
-                            m.d.sync += snapshot.read.eq(1)
-                            m.next = "READING_PIXEL"
+                        m.d.sync += snapshot.read.eq(1)
+                        m.next = "READING_PIXEL"
                     with m.Case(Command.READ_REGISTER, Command.WRITE_REGISTER):
                         m.d.sync += [reply.p.last.eq(1), registers.cmd.valid.eq(1)]
                         m.next = "ASKING_SENSOR"
@@ -189,7 +221,11 @@ class Console(Component):
                 with m.If(registers.rsp.valid):
                     m.next = "SENDING"
             with m.State("SENDING"):
-                m.d.comb += [reply.valid.eq(1), decoder.count_down.eq(reply.ready)]
+                m.d.comb += [
+                    reply.valid.eq(1),
+                    walker.advance.eq(reply.ready),
+                    decoder.count_down.eq(reply.ready & ~is_preview),
+                ]
                 with m.If(reply.ready):
                     m.next = "ADDRESSING"
                 with m.If(reply.ready & reply.p.last):
@@ -209,12 +245,13 @@ class Console(Component):
         ]
 
     def _look_up(
-        self, m: Module, command: Value, index: Value, flags: data.View
+        self, m: Module, requests: stream.Interface, flags: data.View
     ) -> tuple[Value, Value]:
         """A word of the description or the status, and whether it is there in the next cycle.
 
         One memory holds the description, and at its top what the meter reports.
         """
+        command, index = requests.p.command, requests.p.argument[:INDEX_BITS]
         words, report = self.description.to_rom(), self._meter.o
         depth = 2 ** ceil_log2(len(words) + STATUS_WORDS)
         m.submodules.ram = ram = WordRAM(depth, words)
@@ -227,8 +264,12 @@ class Console(Component):
         ]
 
         readings = Readings(Signal(Readings, name="readings"))
+        described = Signal()
+        with m.If(requests.valid & ~is_status):
+            m.d.sync += described.eq(1)
         m.d.comb += [
             readings.flags.eq(flags),
+            readings.described.eq(described),
             readings.status.eq(self.camera.status),
             readings.configured.eq(self.camera.configured),
             readings.settled.eq(self.camera.settled),

@@ -14,7 +14,7 @@ from amaranth.lib import data
 from ...interfaces.controls import Control
 from ...interfaces.panel import Panel, struct_layout
 from ...lib.modeline import LOCK_PERIOD
-from ...lib.packing import FramePacking, Packing
+from ...lib.packing import FramePacking, Grid, Packing
 from ...settings.settings import VERSION as SETTINGS_VERSION
 from ...settings.settings import Settings, flashed_settings
 from ...settings.setup import Setup
@@ -31,7 +31,8 @@ _FIRST_KEYS = ("board", "settings", "packing", "xclk_freq", "tick", "locks", "co
 class Description:
     """`tick` is the meter's unit of time, in seconds. `locks` says whether there is a `FrameLock`,
     and `counters` names the camera's counters in their order. `abilities` are of `ABILITIES`.
-    `panels` are those of the stages and sinks, by their names.
+    `panels` are those of the stages and sinks, by their names. `stages` has, by the same names,
+    what ``--stage`` calls each, in their order. `preview` is empty on a board that sends none.
     """
 
     board: str
@@ -43,6 +44,8 @@ class Description:
     counters: tuple[str, ...]
     abilities: tuple[str, ...] = ()
     panels: Mapping[str, Panel] = field(default_factory=dict)
+    stages: Mapping[str, str] = field(default_factory=dict)
+    preview: tuple[Grid, ...] = ()
 
     def setup(self) -> Setup:
         """What the design tells its sensor."""
@@ -55,12 +58,11 @@ class Description:
         values = vars(self) | {
             "settings": {"version": SETTINGS_VERSION} | self.settings.to_dict(changed_only=True),
             "packing": astuple(plain) if plain else "blocks",
+            "panels": {owner: _dump_panel(each) for owner, each in self.panels.items()},
         }
-        del values["panels"]
-        if self.panels:
-            values["panels"] = {owner: _dump_panel(each) for owner, each in self.panels.items()}
         first = {key: values.pop(key) for key in _FIRST_KEYS}
-        texts = (json.dumps(part, separators=(",", ":")) for part in (first, values))
+        second = {key: value for key, value in values.items() if value}
+        texts = (json.dumps(part, separators=(",", ":")) for part in (first, second))
         packed = b"".join(zlib.compress(text.encode()) for text in texts)
         packed += bytes(len(packed) % 2)
         words = [word for (word,) in struct.iter_unpack("<H", packed)]
@@ -78,6 +80,8 @@ class Description:
         for name in ("counters", "abilities"):
             values[name] = tuple(values.get(name, ()))
         values["panels"] = {owner: _load_panel(*p) for owner, p in values.get("panels", {}).items()}
+        values["preview"] = tuple(Grid(*grid) for grid in values.get("preview", ()))
+        values.setdefault("stages", {})
         return cls(**{each.name: values[each.name] for each in fields(cls)})
 
 

@@ -27,7 +27,7 @@ BLOCK_WORDS = 2048
 class Command(enum.Enum, shape=3):
     DESCRIBE = 0  # words of the ROM; a new host's first request, so the old one's lease lapses
     STATUS = 1  # words of a `Block`
-    PIXELS = 2  # words of the frozen picture
+    PIXELS = 2  # words of the frozen picture, or see `PREVIEW`
     READ_REGISTER = 3  # the argument is device << 16 | address << 8; one word, an SCCB `Response`
     WRITE_REGISTER = 4  # device << 16 | address << 8 | value; the same
     SET_FLAGS = 5  # mask << 8 | flags; one word, which means nothing
@@ -43,6 +43,10 @@ class Block(enum.IntEnum):
     FRAME = 2  # one word: the number of the frame that began last
     RESULTS = 3  # see `LogFormat`
 
+
+#: This plus n, in place of an address, asks `Command.PIXELS` for all words of the nth grid of the
+#: description's preview, the first word first. The picture need not be frozen.
+PREVIEW = 0b11 << 17
 
 #: Byte `place` of the control `number`. The upper bytes are only noted; byte 0 sets the control.
 ControlByte = data.StructLayout({"value": 8, "place": 2, "number": 9})
@@ -95,7 +99,8 @@ Readings = data.StructLayout(
         "locked": 1,
         "frozen": 1,
         "powered_down": 1,
-        "unused": 2,
+        "described": 1,  # a host has asked for the description since the FPGA was loaded
+        "unused": 1,
         **Measurements.members,
     }
 )

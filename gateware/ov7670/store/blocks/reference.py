@@ -65,20 +65,26 @@ def decode(words: ArrayLike, layout: BlockLayout) -> NDArray[np.uint8]:
     """Rows of pixels, each with its Y, U and V. Any words make a picture."""
     ends = list(layout.starts.values())[1:]
     planes = dict(zip(Plane, np.split(np.asarray(words, int), ends), strict=True))
-    headers = _fields(Header, planes[Plane.HEADERS].reshape(layout.rows, layout.columns))
+    headers = planes[Plane.HEADERS].reshape(layout.rows, layout.columns)
     codes = _unpacked(planes[Plane.STEPS], STEPS_PER_WORD, layout.rows, layout.columns)
     levels = _unpacked(planes[Plane.LEVELS], LEVELS_PER_WORD, layout.height, layout.width)
-    luma = _spread(headers["middle"] << 1 | 1) + _OFFSETS[_spread(codes), levels]
+    pixels = _spread(block_colours(headers, planes[Plane.ROW_STARTS]).astype(int))
+    pixels[..., 0] += _OFFSETS[_spread(codes), levels]
+    return pixels.clip(0, 255).astype(np.uint8)
 
-    components = [luma.clip(0, 255)]
-    for name, known in _fields(RowStart, planes[Plane.ROW_STARTS]).items():
-        chroma = np.empty_like(codes)
+
+def block_colours(header_rows: ArrayLike, row_starts: ArrayLike) -> NDArray[np.uint8]:
+    """The middle Y of each block in these rows, and its U and V."""
+    headers = _fields(Header, np.asarray(header_rows, int))
+    components = [headers["middle"] << 1 | 1]
+    for name, known in _fields(RowStart, np.asarray(row_starts, int)).items():
+        chroma = np.empty_like(headers[name])
         for column, nibbles in enumerate(headers[name].T):
             changed = (known + np.take(CHANGES, nibbles)) & 0xFF
             known = chroma[:, column] = np.where(
                 headers["coarse"][:, column], nibbles << 4, changed
             )
-        components.append(_spread(chroma))
+        components.append(chroma)
     return np.stack(components, -1).astype(np.uint8)
 
 

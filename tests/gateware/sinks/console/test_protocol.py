@@ -6,13 +6,14 @@ import struct
 import zlib
 from binascii import crc_hqx
 from itertools import combinations
+from types import SimpleNamespace
 
 import pytest
 from amaranth.sim import Simulator
 
 from ov7670.interfaces.events import Events
 from ov7670.interfaces.status import Status
-from ov7670.lib.packing import RGB444
+from ov7670.lib.packing import RGB444, Grid
 from ov7670.settings.settings import Settings
 from ov7670.sinks.console.core import Console
 from ov7670.sinks.console.framing import RequestDecoder
@@ -51,11 +52,11 @@ def simulate(dut, bench, *background, clk_freq=CLK_FREQ):
 class Rig:
     """A console between a host and stand-ins for the register port and the store."""
 
-    def __init__(self):
+    def __init__(self, packing=RGB444):
         self.dut = Console(
             Settings(size="qqvga", mirror=True),
             xclk_freq=24e6,
-            packing=RGB444,
+            packing=packing,
             board="bench",
             locks=False,
             clk_freq=CLK_FREQ,
@@ -128,7 +129,6 @@ class Rig:
         port = self.dut.snapshot
         while True:
             await ctx.posedge(port.read)
-            assert ctx.get(port.frozen)
             await ctx.tick().repeat(3)
             ctx.set(port.data, ctx.get(port.addr) % 65521)
             ctx.set(port.valid, 1)
@@ -162,12 +162,37 @@ def test_a_reply_that_waits_for_the_sensor_is_led_by_fillers(rig):
     rig.run(bench)
 
 
-def test_pixels_come_down_to_the_start_of_their_block_and_only_while_frozen(rig):
+def test_pixels_come_down_to_the_start_of_their_block(rig):
     async def bench():
         last = 149 * 2048 + 2
-        assert len(await rig.ask(PIXELS, last)) == 3
-        rig.ctx.set(rig.dut.snapshot.frozen, 1)
         assert await rig.ask(PIXELS, last) == [(last - back) % 65521 for back in range(3)]
+
+    rig.run(bench)
+
+
+def test_a_preview_has_the_words_of_each_grid_in_reading_order():
+    packing = SimpleNamespace(
+        preview=lambda size: [Grid(70_001, 3, 8, 2, 5120), Grid(9, 1, 1, 3, 3)]
+    )
+    rig = Rig(packing)
+
+    async def bench():
+        first = [
+            (70_001 + 5120 * row + 8 * column) % 65521 for row in (0, 1) for column in range(3)
+        ]
+        assert await rig.ask(PIXELS, 0x60000) == first
+        assert await rig.ask(PIXELS, 0x60001) == [9, 12, 15]
+        assert await rig.ask(PIXELS, 0x60000) == first
+        assert not rig.ctx.get(rig.dut.snapshot.freeze)
+
+    rig.run(bench)
+
+
+def test_the_status_says_whether_a_host_has_asked_for_the_description(rig):
+    async def bench():
+        assert (await rig.ask(STATUS, 0))[0] >> 14 == 0
+        await rig.ask(DESCRIBE, 0)
+        assert (await rig.ask(STATUS, 0))[0] >> 14 == 1
 
     rig.run(bench)
 
