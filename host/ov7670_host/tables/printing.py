@@ -44,17 +44,20 @@ def print_table(settings: Settings, xclk_freq: float, style: str = "table") -> s
 
 def regs_command(settings: Settings, xclk_freq: float) -> str:
     """The command line that prints the table for these settings."""
-    words = ["ov7670 regs"]
+    return " ".join(["ov7670 regs", *option_words(settings), f"--xclk {xclk_freq / 1e6:.10g}MHz"])
+
+
+def option_words(settings: Settings) -> Iterator[str]:
+    """The options that give these settings."""
     for name, value in settings.to_dict(changed_only=True).items():
         option = name.replace("_", "-")
         if isinstance(value, bool):
-            words.append(f"--{option}" if value else f"--no-{option}")
+            yield f"--{option}" if value else f"--no-{option}"
         elif name == "overrides":
-            words += [f"--override {item}" for item in value]
+            yield from (word for item in value for word in ("--override", item))
         else:
             parts = value if isinstance(value, list) else [value]
-            words.append(f"--{option} {','.join(str(part).removesuffix('.0') for part in parts)}")
-    return " ".join([*words, f"--xclk {xclk_freq / 1e6:.10g}MHz"])
+            yield from (f"--{option}", ",".join(str(part).removesuffix(".0") for part in parts))
 
 
 def step_dict(step: Write | Delay) -> dict[str, object]:

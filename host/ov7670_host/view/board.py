@@ -25,6 +25,7 @@ from ..client.panels import latest_results
 from ..client.remote import PROBLEMS, Remote
 from ..client.snapshot import await_fresh_frame, take_preview
 from ..client.tuning import CONTROLS
+from ..tables.printing import option_words
 from .teaching import colour_range
 from .widgets import BYPASS, Widget, panel_widget, sensor_widgets, words_of
 
@@ -146,16 +147,7 @@ class LiveBoard(Connection):
 
     def build_options(self) -> tuple[str, list[str]]:
         """Those for today's values, and the values for which there is no option."""
-        words = []
-        for name, value in self.read_settings().to_dict(changed_only=True).items():
-            flag = name.replace("_", "-")
-            if name == "overrides":
-                words += [f"--override={each}" for each in value]
-            elif isinstance(value, bool):
-                words.append(f"--{flag}" if value else f"--no-{flag}")
-            else:
-                words.append(f"--{flag}={as_text(value)}")
-
+        words = list(option_words(self.read_settings()))
         self._read_panels()
         left = {name: self.values[name] for name in self.controls if name != BYPASS}
         for owner, text in self._remote.description.stages.items():
@@ -163,7 +155,7 @@ class LiveBoard(Connection):
                 ours = [name for name in left if name.partition(".")[0] == owner]
                 keys = [f"{name.partition('.')[2]}={left.pop(name)}" for name in ours]
                 text = ("," if ":" in text else ":").join([text, ",".join(keys)]) if keys else text
-            words.append(f"--stage={text}")
+            words += ["--stage", text]
         return shlex.join(words), [f"{name}={value}" for name, value in left.items()]
 
     def _read_panels(self) -> None:

@@ -111,7 +111,7 @@ def test_each_button_does_its_job(board):
         page.get_by_role("button", name="Run the doctor").click()
         expect(page.locator("#report")).to_contain_text("All is well.")
         page.get_by_role("button", name="Build options").click()
-        expect(page.locator("#report pre")).to_contain_text("--stage=track:blobs=2,hue=5-25,")
+        expect(page.locator("#report pre")).to_contain_text("--stage track:blobs=2,hue=5-25,")
 
 
 def test_a_board_that_is_unplugged_comes_back_and_its_names_stay_text(board):
