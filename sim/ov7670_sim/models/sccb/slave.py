@@ -18,6 +18,10 @@ class Device(Protocol):
     def write(self, address: int, value: int) -> None: ...
 
 
+class BusFight(AssertionError):
+    """The master drove SIO_D high against the slave, and so made a START or a STOP by mistake."""
+
+
 class RegisterMemory(dict[int, int]):
     """A device that reads back what was written, and zero elsewhere."""
 
@@ -54,6 +58,10 @@ class SCCBSlave:
     Like the OV7670, it ignores everything from a repeated START to the next STOP, and does not
     increment the address. `acknowledge` is asked after each phase sent to it; on False it drops
     that phase and the rest of the transfer. `log` holds every transfer that got as far as an ID.
+
+    Where a simulator lets a high win over a low, `overridden` counts the bits in which the master
+    did that to the slave. If it did so for only a part of SIO_C's high time, the transfer is lost.
+    That raises `BusFight`, or with `strict` false is counted in `fights`.
     """
 
     def __init__(
@@ -83,6 +91,8 @@ class SCCBSlave:
         self.acknowledge = acknowledge
         self.log: list[Transfer] = []
         self.last_drive_ps = -1
+        self.strict = True
+        self.overridden = self.fights = 0
 
         self._address = self._address_so_far = 0
         self._sio_d_oe = sio_d_oe
@@ -122,6 +132,8 @@ class SCCBSlave:
         self._drive(1)
 
     def _on_event(self, event: BusEvent, time: int) -> None:
+        if not self._level and self.last_drive_ps < time:
+            self._check_for_fight(event, time)
         if event is BusEvent.START:
             self._repeated = self._start_ps is not None
             self._start_ps, self._transfer, self._reply = time, None, []
@@ -136,6 +148,17 @@ class SCCBSlave:
             self._bits += 1
         elif event is BusEvent.CLOCK_FALL:
             self._on_clock_fall()
+
+    def _check_for_fight(self, event: BusEvent, time: int) -> None:
+        """The slave has been pulling SIO_D low, so it should be low and stay so."""
+        self.overridden += event is BusEvent.CLOCK_RISE and self.bus.data
+        if event in (BusEvent.START, BusEvent.STOP):
+            self.fights += 1
+            if self.strict:
+                raise BusFight(
+                    f"the master drove SIO_D high at {time / 1e6:.3f} us, while the slave pulled it"
+                    f" low; under a high SIO_C that made a {event.name}, and the transfer was lost"
+                )
 
     def _on_clock_fall(self) -> None:
         if self._reply:

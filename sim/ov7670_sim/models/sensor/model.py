@@ -48,7 +48,8 @@ class SensorModel:
     A write takes effect as the next frame begins, or with the next line if it changes the internal
     clock. Leaving reset, power-down or soft sleep begins a new frame. The test fails on a breach of
     Table 4: SCCB timing, XCLK's frequency or duty cycle, or an access within 1 ms of a reset. It
-    also fails if the registers are left with a delay that the zoom cannot work with.
+    also fails if the registers are left with a delay that the zoom cannot work with. With
+    `strict=False` it goes on, and keeps the worst breach of each of those rules in `breaches`.
 
     `registers` is the live register file and `frames` a record of each frame. `sccb` is the
     `SCCBSlave` and `checker` its `Table4Checker`. `options` may be replaced at any time.
@@ -64,7 +65,12 @@ class SensorModel:
         *,
         registers: RegisterValues | None = None,
         options: SensorOptions = DEFAULT_OPTIONS,
+        strict: bool = True,
     ) -> None:
+        self._strict = strict
+        #: A message for each of "xclk", "reset" and "zoom". `checker` has those of the bus.
+        self.breaches: dict[str, str] = {}
+        self._least_wait_ps = _RESET_TIME_PS
         self._scene = Scene(pictures)
         self.registers = RegisterFile(registers)
         self.options = options
@@ -84,7 +90,8 @@ class SensorModel:
             self.sccb = SCCBSlave(
                 pins.sio_c, pins.sio_d, pins.sio_d_oe, device=self, acknowledge=self._acknowledge
             )
-            self.checker = Table4Checker(pins.sio_c, pins.sio_d, slave=self.sccb)
+            self.checker = Table4Checker(pins.sio_c, pins.sio_d, slave=self.sccb, strict=strict)
+            self.sccb.strict = strict
         cocotb.start_soon(self._power_up())
 
     @classmethod
@@ -168,13 +175,21 @@ class SensorModel:
     def _acknowledge(self, transfer: Transfer) -> bool:
         if not self._listening or not self._xclk.running():
             return False
-        self._xclk.check()
-        if self._reset_ps is not None and transfer.start_ps - self._reset_ps < _RESET_TIME_PS:
-            raise TimingViolation(
-                f"an SCCB access began {(transfer.start_ps - self._reset_ps) / 1e6:.1f} us after "
-                f"a reset; Table 4 asks for 1 ms"
+        self._breach("xclk", self._xclk.problem())
+        if self._reset_ps is not None and transfer.start_ps - self._reset_ps < self._least_wait_ps:
+            self._least_wait_ps = transfer.start_ps - self._reset_ps
+            self._breach(
+                "reset",
+                f"an SCCB access began {self._least_wait_ps / 1e6:.1f} us after a reset; Table 4"
+                " asks for 1 ms",
             )
         return all(fault.acknowledges() for fault in self._faults)
+
+    def _breach(self, rule: str, message: str | None) -> None:
+        if message:
+            self.breaches[rule] = message
+            if self._strict:
+                raise TimingViolation(message)
 
     async def _power_up(self) -> None:
         await Timer(1, "step")  # The testbench and the HDL set their first levels meanwhile.
@@ -260,9 +275,9 @@ class SensorModel:
                     self._frame_begun.clear()
                 ratio = internal_clock_ratio(self.registers) / scan.clocks_per_pclk
                 await self._pins.video.play(span, Clocking(ratio, *delays, vsync_on_rise))
-                self._xclk.check()
-            if scan.objection and len(self.writes) == writes:  # Else a table is still being sent.
-                raise TimingViolation(scan.objection)
+                self._breach("xclk", self._xclk.problem())
+            if len(self.writes) == writes:  # Else a table is still being sent.
+                self._breach("zoom", scan.objection)
             phase = (phase + scan.frame_clocks) % scan.clocks_per_pclk
 
     def _latch_frame(self) -> Frame:

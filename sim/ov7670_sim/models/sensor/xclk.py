@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from ..sccb import TimingViolation
 from ..sccb.bus import now_ps
 
 _FREQ_MHZ = 10, 48
@@ -22,11 +21,11 @@ class XclkChecker:
         newest, _, oldest = self._edges()
         return oldest > 0 and now_ps() - newest < _STOPPED_AFTER_PS
 
-    def check(self) -> None:
-        """Fail on two wrong periods in a row: one alone may be XCLK stopping or starting."""
+    def problem(self) -> str | None:
+        """What is wrong with two periods in a row: one alone may be XCLK stopping or starting."""
         newest, middle, oldest = self._edges()
         if not 0 < oldest < newest or (self._wrong_at is not None and oldest < self._wrong_at):
-            return
+            return None
         freq, duty = 1e6 / (newest - oldest), 100 * (newest - middle) / (newest - oldest)
         if not _FREQ_MHZ[0] / _ROUNDING <= freq <= _FREQ_MHZ[1] * _ROUNDING:
             problem = f"XCLK is {freq:.2f} MHz; Table 4 asks for 10 to 48 MHz"
@@ -34,7 +33,6 @@ class XclkChecker:
             problem = f"XCLK's duty cycle is {duty:.0f}:{100 - duty:.0f}; Table 4 allows 45:55"
         else:
             self._wrong_at = None
-            return
-        if self._wrong_at is not None:
-            raise TimingViolation(problem)
-        self._wrong_at = newest
+            return None
+        was_wrong, self._wrong_at = self._wrong_at is not None, newest
+        return problem if was_wrong else None
