@@ -15,10 +15,12 @@ from ..sccb.bus import now_ps
 from .cycles import PCLK_STAYS_LOW, Span, steady
 from .faults import BrownOut, Fault, OtherSensor, StuckSioD, Unplugged
 from .frames import Frame, FrameWaveform
+from .loops import AutomaticLoops
 from .mode import ARRAY_ROWS, Scan, internal_clock_ratio
 from .options import DEFAULT_OPTIONS, SensorOptions
 from .other_sensors import PARTS, OtherPart
 from .pictures import Pictures, Scene
+from .pixels import Bytes
 from .ports import Clocking, PinPort, TransactorPort, VideoPort
 from .registers import Field, RegisterFile, RegisterValues
 from .table5 import TABLE_5
@@ -71,7 +73,7 @@ class SensorModel:
         #: A message for each of "xclk", "reset" and "zoom". `checker` has those of the bus.
         self.breaches: dict[str, str] = {}
         self._least_wait_ps = _RESET_TIME_PS
-        self._scene = Scene(pictures)
+        self._scene, self._loops = Scene(pictures), AutomaticLoops()
         self.registers = RegisterFile(registers)
         self.options = options
         self.frames: list[Frame] = []
@@ -253,6 +255,7 @@ class SensorModel:
 
     async def _stream(self) -> None:
         phase = 0
+        self._scene.last_seen = None  # The loops need a frame to judge before they write.
         while True:
             writes = len(self.writes)
             options, frame = self.options, self._latch_frame()
@@ -262,7 +265,7 @@ class SensorModel:
             waveform = FrameWaveform(
                 frame,
                 scan,
-                lines=partial(self._scene.lines, frame.picture_index, frame.registers, options),
+                lines=partial(self._lines, frame, options),
                 faults=self._faults,
                 now=lambda: now_ps() + self.options.pclk_delay_ps + self.options.data_delay_ps,
                 phase=phase,
@@ -280,6 +283,12 @@ class SensorModel:
                 self._breach("zoom", scan.objection)
             phase = (phase + scan.frame_clocks) % scan.clocks_per_pclk
 
+    def _lines(self, frame: Frame, options: SensorOptions) -> Bytes:
+        if not options.realistic:
+            return self._scene.lines(frame.picture_index, frame.registers, options)
+        xclk_freq = self._xclk.freq()
+        return self._scene.realistic_lines(frame.number, frame.registers, options, xclk_freq)
+
     def _latch_frame(self) -> Frame:
         number, live = len(self.frames), self.registers
         if any(isinstance(fault, BrownOut) and fault.frame == number for fault in self._faults):
@@ -287,6 +296,8 @@ class SensorModel:
         if live[Field.NIGHT_MODE]:
             most = ARRAY_ROWS * ((1 << live[Field.NIGHT_SLOWEST]) - 1)
             live["ADVFH"], live["ADVFL"] = divmod(min(self.options.night_rows, most), 256)
+        if self.options.realistic and (seen := self._scene.last_seen) is not None:
+            self._loops.step(live, Scan(live, self.options), seen, self._xclk.freq())
         latched = live.copy()
         if self.options.dummy_rows_late:
             latched["DM_LNH"], latched["DM_LNL"] = self._last_dummy_rows

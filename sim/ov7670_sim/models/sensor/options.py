@@ -37,6 +37,8 @@ class SensorOptions:
     grb_order: str = "GRGB"
     #: The level of the unused bits of RGB444 and RGB555.
     padding_bit: int = 0
+    #: Exposure, gain, white balance and the colour controls act on the picture, and it has noise.
+    realistic: bool = False
 
     def __post_init__(self) -> None:
         for name in ("pclk_delay_ps", "data_delay_ps", "dummy_pixel_clocks", "night_rows"):

@@ -29,6 +29,8 @@ class Scene:
         self._source: Callable[[int], Bytes]
         self._count: int | None = None
         self._renderings: dict[object, Bytes] = {}
+        #: The picture of the last call of `realistic_lines`, for the automatic loops to judge.
+        self.last_seen: Bytes | None = None
         if callable(pictures):
             self._source = pictures
             return
@@ -45,3 +47,10 @@ class Scene:
                 del self._renderings[next(iter(self._renderings))]
             self._renderings[key] = render(registers, self._source(index), options)
         return self._renderings[key]
+
+    def realistic_lines(
+        self, frame_number: int, registers: RegisterFile, options: SensorOptions, xclk_freq: float
+    ) -> Bytes:
+        """As `lines`, but not remembered: each frame has its own noise."""
+        self.last_seen = picture = checked_picture(self._source(self.index(frame_number)))
+        return render(registers, picture, options, frame_number=frame_number, xclk_freq=xclk_freq)

@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 from .mode import ARRAY_COLUMNS, ARRAY_ROWS, PICTURE_HEIGHT, PICTURE_WIDTH, Axis, Scan
 from .options import DEFAULT_OPTIONS, SensorOptions
+from .picture_path import develop
 from .registers import Field, RegisterFile, RegisterValues
+from .xclk import TYPICAL_XCLK_FREQ
 
 Bytes = NDArray[np.uint8]
 Planes = NDArray[np.int32]  # Rows, columns, three components.
@@ -46,11 +48,17 @@ def checked_picture(picture: object) -> Bytes:
 
 
 def render(
-    registers: RegisterValues, picture: Bytes, options: SensorOptions = DEFAULT_OPTIONS
+    registers: RegisterValues,
+    picture: Bytes,
+    options: SensorOptions = DEFAULT_OPTIONS,
+    *,
+    frame_number: int = 0,
+    xclk_freq: float = TYPICAL_XCLK_FREQ,
 ) -> Bytes:
     """The bytes on D[7:0] while HREF is high, a row for each line of the frame.
 
-    `picture` is 480x640x3 RGB. Registers that are not given have their defaults.
+    `picture` is 480x640x3 RGB. Registers that are not given have their defaults. With
+    `options.realistic`, `frame_number` seeds the noise, and `xclk_freq` times the exposure.
     """
     picture = checked_picture(picture)
     values = RegisterFile(registers)
@@ -61,6 +69,8 @@ def render(
     if values[Field.SHIFTING_ONE] and not values[Field.SCALER_BARS]:
         lines = np.tile(1 << np.arange(shape[1]) % 8, (shape[0], 1))
     else:
+        if options.realistic:
+            picture = develop(values, scan, picture, xclk_freq=xclk_freq, seed=frame_number)
         lines = _pack(_components(values, scan, picture), values, scan, options)
     data = lines.reshape(shape[0], -1)[:, : shape[1]].astype(np.uint8)
     if values[Field.REVERSE_BITS]:

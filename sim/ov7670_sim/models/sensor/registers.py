@@ -13,9 +13,12 @@ RegisterValues = Mapping[Any, int]
 class Field(Enum):
     """A register, and the highest and lowest bit of the field in it."""
 
+    AGC_HIGH = "VREF", 7, 6
     VSTOP_LOW = "VREF", 3, 2
     VSTART_LOW = "VREF", 1, 0
     CCIR656 = "COM1", 6, 6
+    AEC_LOW = "COM1", 1, 0
+    AEC_HIGH = "AECHH", 5, 0
     SOFT_SLEEP = "COM2", 4, 4
     REVERSE_BITS = "COM3", 6, 6
     ZOOM = "COM3", 3, 3
@@ -28,6 +31,11 @@ class Field(Enum):
     RGB = "COM7", 2, 2
     SENSOR_BARS = "COM7", 1, 1
     BAYER = "COM7", 0, 0
+    AGC = "COM8", 2, 2
+    AWB = "COM8", 1, 1
+    AEC = "COM8", 0, 0
+    GAIN_CEILING = "COM9", 6, 4
+    FREEZE_AEC = "COM9", 0, 0
     HSYNC = "COM10", 6, 6
     GATE_PCLK = "COM10", 5, 5
     INVERT_PCLK = "COM10", 4, 4
@@ -46,6 +54,7 @@ class Field(Enum):
     AUTO_WINDOW = "TSLB", 0, 0
     NIGHT_MODE = "COM11", 7, 7
     NIGHT_SLOWEST = "COM11", 6, 5
+    GAMMA = "COM13", 7, 7
     V_FIRST = "COM13", 0, 0
     DIVIDE_PCLK = "COM14", 4, 4
     MANUAL_SCALING = "COM14", 3, 3
@@ -53,8 +62,13 @@ class Field(Enum):
     OUTPUT_RANGE = "COM15", 7, 6
     RGB555 = "COM15", 5, 5
     PACK_RGB = "COM15", 4, 4
+    COLOUR_GAINS = "COM16", 3, 3
+    DOUBLE_MATRIX = "COM16", 1, 1
     DSP_BARS = "COM17", 3, 3
     DUMMY_ROWS_LAST = 0x4D, 7, 7  # Reserved in Table 5; from OmniVision's Implementation Guide.
+    DARKEN = "BRIGHT", 7, 7
+    BRIGHTNESS = "BRIGHT", 6, 0
+    AUTO_CONTRAST_CENTRE = "MTXS", 7, 7
     PLL = "DBLV", 7, 6
     SHIFTING_ONE = "SCALING_XSC", 7, 7
     ZOOM_X = "SCALING_XSC", 6, 0
@@ -62,6 +76,8 @@ class Field(Enum):
     ZOOM_Y = "SCALING_YSC", 6, 0
     DOWN_SAMPLE_Y = "SCALING_DCWCTR", 5, 4
     DOWN_SAMPLE_X = "SCALING_DCWCTR", 1, 0
+    MANUAL_DIGITAL_GAIN = "REG74", 4, 4
+    DIGITAL_GAIN = "REG74", 1, 0
     RGB444 = "RGB444", 1, 1
     RGB444_PAD_LAST = "RGB444", 0, 0
     SCALER_DELAY = "SCALING_PCLK_DELAY", 6, 0

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from ..sccb.bus import now_ps
 
+TYPICAL_XCLK_FREQ = 24e6
 _FREQ_MHZ = 10, 48
 _DUTY_PERCENT = 45, 55
 _ROUNDING = 1.001  # A period is a whole number of picoseconds.
@@ -20,6 +21,11 @@ class XclkChecker:
     def running(self) -> bool:
         newest, _, oldest = self._edges()
         return oldest > 0 and now_ps() - newest < _STOPPED_AFTER_PS
+
+    def freq(self) -> float:
+        """In hertz, from the last period. Until there has been one, Table 4's typical value."""
+        newest, _, oldest = self._edges()
+        return 1e12 / (newest - oldest) if 0 < oldest < newest else TYPICAL_XCLK_FREQ
 
     def problem(self) -> str | None:
         """What is wrong with two periods in a row: one alone may be XCLK stopping or starting."""
