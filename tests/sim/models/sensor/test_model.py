@@ -77,6 +77,31 @@ async def a_zoom_without_its_delay_fails_the_test(dut):
 
 
 @cocotb.test()
+async def realistic_loops_write_back_from_the_second_frame_and_keep_the_timing(dut):
+    dim = np.full_like(PICTURE, 20)
+    sensor = await power_up(dut, QQVGA | FAST, pictures=dim, realistic=True)
+    before = sensor.registers.copy()
+    first = await sensor.next_frame()
+    assert [await frame_xclks(dut) * 8 / ROW for _ in range(2)] == [510, 510]
+    assert first.registers == before
+    assert await Master(dut).read(0x00) == sensor.frames[-1].registers["GAIN"] > 0
+    sensor.write(0x12, 0x80)
+    assert (await sensor.next_frame()).registers == before
+
+
+@cocotb.test()
+async def realistic_frames_have_their_own_noise_and_are_exposed_by_xclk(dut):
+    registers = SHORT | FAST | {"COM8": 0}
+    sensor = await power_up(dut, registers, realistic=True)
+    dut.high_ps.value = dut.low_ps.value = 12_500
+    for _ in range(2):
+        frame = await sensor.next_frame()
+        lines = lines_of(await record(dut, 2 * ROW))
+        clock = {"frame_number": frame.number, "xclk_freq": 40e6}
+        assert lines == render(registers, PICTURE, sensor.options, **clock).tolist()
+
+
+@cocotb.test()
 async def night_mode_lengthens_vsync(dut):
     sensor = await power_up(dut, SHORT | {"COM11": 0xA0}, night_rows=5)
     await sensor.next_frame()
