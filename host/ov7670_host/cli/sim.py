@@ -13,7 +13,7 @@ from ov7670_sim import Recording, demo_scene, load_pictures, simulate_board
 from ov7670_sim.board.serve import serve_board
 from ov7670_sim.board.simulation import NoPictureWarning
 from ov7670_sim.images import MOST_PICTURES
-from ov7670_sim.models.sensor import FAULTS
+from ov7670_sim.models.sensor import FAULTS, SensorOptions
 from ov7670_sim.models.usb import VideoFrame
 from ov7670_sim.simulators import SIMULATORS
 
@@ -59,6 +59,11 @@ from .terminal import busy, stdout
     help=f"Give the sensor a fault: {', '.join(FAULTS)}.",
 )
 @click.option(
+    "--realistic",
+    is_flag=True,
+    help="Let exposure, gain and the colour controls act on the picture, and add noise.",
+)
+@click.option(
     "--serve",
     type=click.IntRange(0, 65535),
     metavar="PORT",
@@ -80,6 +85,7 @@ def sim(
     webcam_out: Path | None,
     frames: int,
     faults: tuple[str, ...],
+    realistic: bool,
     serve: int | None,
     simulator: str,
     waves: bool,
@@ -101,6 +107,7 @@ def sim(
         raise click.UsageError("a sensor in standby sends no picture; drop standby, or use --serve")
     most = frames if serve is None else MOST_PICTURES
     pictures = load_pictures(image, most=most) if image else list(map(demo_scene, range(frames)))
+    options = SensorOptions(realistic=realistic)
     if serve is not None:
         stdout.print(str(design))
         with suppress(KeyboardInterrupt):
@@ -109,6 +116,7 @@ def sim(
                 pictures,
                 port=serve,
                 faults=[FAULTS[name]() for name in faults],
+                options=options,
                 simulator=simulator,
                 progress=stdout.print,
             )
@@ -128,6 +136,7 @@ def sim(
                 pictures,
                 frames=frames,
                 faults=[FAULTS[name]() for name in faults],
+                options=options,
                 simulator=simulator,
                 waves=waves_file,
                 progress=progress,

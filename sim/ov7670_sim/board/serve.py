@@ -5,6 +5,7 @@ import select
 import socket
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import cocotb
@@ -16,6 +17,7 @@ from ov7670.sinks.console.protocol import LEASE
 
 from ..images import MOST_PICTURES, PictureLike, as_pictures
 from ..models.sensor import Fault, SensorOptions
+from ..models.sensor.options import DEFAULT_OPTIONS
 from ..models.serial import SerialPort
 from ..runner import bench_arguments, bench_progress
 from .bench import Bench, check_run, run_bench
@@ -36,20 +38,22 @@ def serve_board(
     *,
     port: int,
     faults: Sequence[Fault] = (),
+    options: SensorOptions = DEFAULT_OPTIONS,
     simulator: str = "verilator",
     progress: Callable[[str], None] = lambda text: None,
 ) -> None:
     """Run `design` until interrupted, with its console at ``socket://127.0.0.1:port``.
 
     Port 0 is any free one. Once clients can connect, `progress` is given "serving" and the URL.
-    Simulated time stands still while nobody has been connected for a while.
+    Simulated time stands still while nobody has been connected for a while. `faults` and
+    `options` are the sensor model's.
     """
     check_run(design, faults)
     if not design.console:
         cure = "drop --no-console" if design.board.has_uart else "choose a board that has a UART"
         raise OV7670Error(f"this design has no console to serve; {cure}")
     _listen(port).close()  # Find out now, and not after the compiler has run.
-    options = SensorOptions(sensor=design.settings.sensor.value)
+    options = replace(options, sensor=options.sensor or design.settings.sensor.value)
     pictures = as_pictures(pictures, most=MOST_PICTURES)
     run_bench(
         design,

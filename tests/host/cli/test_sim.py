@@ -10,6 +10,7 @@ from PIL import Image, ImageSequence
 from ov7670_platforms import Design
 from ov7670_sim import demo_scene, load_pictures
 from ov7670_sim.board import serve
+from ov7670_sim.models.sensor import SensorOptions
 from tests.support.command_line import refusal, run
 from tests.support.reference import assert_shows
 from tests.support.served_board import process
@@ -53,6 +54,21 @@ def test_a_served_board_is_shown_the_whole_animation(capsys, monkeypatch):
     monkeypatch.setattr(serve, "run_bench", lambda *_, arguments, **__: shown.extend(arguments[0]))
     assert run(capsys, "sim", "--size=80x60", "--image=in.gif", "--serve=0")[0] == 0
     assert [picture[0, 0].argmax() for picture in shown] == [0, 1, 2]
+
+
+@pytest.mark.parametrize("flags", [(), ("--realistic",)])
+def test_a_served_sensor_is_realistic_if_asked(flags, capsys, monkeypatch):
+    given = []
+    monkeypatch.setattr(serve, "run_bench", lambda *_, arguments, **__: given.append(arguments[2]))
+    assert run(capsys, "sim", "--sensor=ov7675", "--serve=0", *flags)[0] == 0
+    assert given == [SensorOptions(sensor="ov7675", realistic=bool(flags))]
+
+
+def test_the_first_realistic_picture_is_near_the_scene(capsys):
+    arguments = "--size=80x60", "--bus-freq=400kHz", "--output=none", "--realistic"
+    assert run(capsys, "sim", *arguments)[0] == 0
+    scene = demo_scene().reshape(60, 8, 80, 8, 3).mean((1, 3))
+    assert 5 < np.abs(np.asarray(Image.open("screen.png")) - scene).mean() < 12
 
 
 @pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGHUP], ids=lambda how: how.name)
