@@ -91,12 +91,12 @@ async def realistic_loops_write_back_from_the_second_frame_and_keep_the_timing(d
 
 @cocotb.test()
 async def realistic_frames_have_their_own_noise_and_are_exposed_by_xclk(dut):
-    registers = SHORT | FAST | {"COM8": 0}
+    registers = FAST | {"VSTRT": 3, "VSTOP": 4, "COM8": 0}
     sensor = await power_up(dut, registers, realistic=True)
     dut.high_ps.value = dut.low_ps.value = 12_500
     for _ in range(2):
         frame = await sensor.next_frame()
-        lines = lines_of(await record(dut, 2 * ROW))
+        lines = lines_of(await record(dut, 3 * ROW))
         clock = {"frame_number": frame.number, "xclk_freq": 40e6}
         assert lines == render(registers, PICTURE, sensor.options, **clock).tolist()
 

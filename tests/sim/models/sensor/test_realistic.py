@@ -166,10 +166,11 @@ def test_hue_turns_the_chroma_anticlockwise(colour, hue):
     assert ratio == pytest.approx(np.exp(1j * np.radians(hue)), abs=0.05)
 
 
-@pytest.mark.parametrize("gamma", [1.5, 2.2, 3])
+@pytest.mark.parametrize("gamma", [1, 1.5, 2.2, 3])
 def test_gamma_is_a_power_law(gamma):
     for level in (70, 128, 190, 245):
-        linear, coded = (mean(plain(level), **MANUAL | {"gamma": g})[0] for g in (1, gamma))
+        linear = mean(plain(level), **MANUAL, overrides="COM13=0x40")[0]  # The curve is off.
+        coded = mean(plain(level), **MANUAL | {"gamma": gamma})[0]
         assert coded == pytest.approx(255 * (linear / 255) ** (1 / gamma), abs=2)
 
 
