@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """A camera, its stages and its sinks, joined by their members."""
 
 from collections.abc import Callable, Sequence

@@ -42,6 +42,8 @@ def test_the_commands_and_their_flags_stay(release):
     # These now depend on --table and --wishbone. Without those, the test of the ports holds them.
     flags = ("--name", "--addr-width")
     worked_out = {f"ov7670 export sccb has another default for {flag}" for flag in flags}
+    # It takes a kind of monitor too. The viewfinder's tests hold that it still takes a file.
+    worked_out.add("ov7670 export viewfinder has another default for --output")
     assert set(breaks(RELEASES[release]["flags"], surface.flags())) <= worked_out
 
 

@@ -11,11 +11,15 @@ from ..client.names import POWER_DOWN
 from ..client.tuning import CONTROLS
 
 BYPASS = f"{bypass.OWNER}.bypass"
+_MILD_VALUES = {"exposure": 10, "gain": 2, "white_balance": 1, "gamma": 2.2, "tint": 128, "exposure_target": 128}
 
 
 @dataclass(frozen=True)
 class Widget:
-    """A value is one of `words`, or a number for each of `parts` with the `joiner` in between."""
+    """A value is one of `words`, or a number for each of `parts` with the `joiner` in between.
+
+    Its numbers begin at `start`, while the value is a word such as "auto".
+    """
 
     name: str
     help: str = ""
@@ -23,6 +27,7 @@ class Widget:
     limits: Limits | None = None
     parts: tuple[str, ...] = ()
     joiner: str = ","
+    start: float = 0
 
 
 def sensor_widgets(settings: Settings, *, can_power_down: bool) -> list[Widget]:
@@ -32,7 +37,7 @@ def sensor_widgets(settings: Settings, *, can_power_down: bool) -> list[Widget]:
         limits = kind.limits
         if limits and name == "exposure":
             limits = limits._replace(most=int(1000 / settings.fps))
-        widgets.append(Widget(name, help, kind.words, limits, kind.parts))
+        widgets.append(Widget(name, help, kind.words, limits, kind.parts, start=_MILD_VALUES.get(name, 0)))
     if can_power_down:
         widgets.append(Widget(POWER_DOWN, "Hold the sensor down by its PWDN pin.", FLAG.words))
     return widgets

@@ -1,5 +1,6 @@
 """The page in a real browser, with a simulated board behind it."""
 
+import re
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from unittest import mock
@@ -87,9 +88,19 @@ def test_controls_reach_the_board_and_a_refused_one_goes_back(board):
         upper_end.press("Home")
         expect(page.get_by_text("track.value must begin with its lower end")).to_be_visible()
         expect(upper_end).to_have_value("255")
+
+        gain = page.get_by_role("spinbutton", name="gain value")
+        gain.fill("99")
+        gain.press("Enter")
+        expect(page.get_by_text("gain must be auto or a number")).to_be_visible()
+        expect(gain).to_have_value("2")
+        for _ in range(2):  # The first step is too small for the sensor.
+            with page.expect_response("**/api/set"):
+                page.get_by_role("slider", name="gain", exact=True).press("ArrowRight")
+        expect(gain).to_have_value(re.compile(r"2\.1\d"))
     with Connection(board.url) as camera:
         settings = camera.read_settings()
-        camera.set(negative=False, brightness=0)
+        camera.set(negative=False, brightness=0, gain=None)
     assert (settings.negative, settings.brightness) == (True, 1)
 
 

@@ -8,9 +8,9 @@ const CURVED_STEPS = 200;
 
 // A number box and a slider. Over a very wide range, the slider is finer at its lower end.
 class Slider {
-  constructor(label, part, [least, most, whole, unit], onChange) {
+  constructor(label, part, [least, most, whole, unit], start, onChange) {
     const curved = least >= 0 && most - least > WIDEST_EVEN_RANGE;
-    const step = whole ? 1 : most - least > 100 ? 1 : 0.01;
+    const step = whole || most - least > 100 ? 1 : most - least > 10 ? 0.05 : 0.01;
     const toValue = (at) => Math.round(least + (most - least) * (at / CURVED_STEPS) ** 3);
     this.toPlace = (value) => (curved ? CURVED_STEPS * Math.cbrt((value - least) / (most - least)) : value);
     const ends = curved ? { min: 0, max: CURVED_STEPS } : { min: least, max: most, step };
@@ -21,14 +21,15 @@ class Slider {
       onChange();
     });
     this.box.addEventListener("change", onChange);
-    this.show(Number(this.range.value));
+    this.show(start);
     const note = (text) => (text ? [element("span", { class: "part" }, text)] : []);
     this.row = element("div", { class: "row" }, ...note(part), this.range, this.box, ...note(unit));
   }
 
-  show(value) {
-    this.box.value = value;
-    this.range.value = this.toPlace(value);
+  // The board rounds a value, so a thumb that went back to it might never get a step further.
+  show(value, keepsThumb = false) {
+    this.box.value = this.shown = value;
+    if (!keepsThumb || document.activeElement !== this.range) this.range.value = this.toPlace(value);
     this.range.setAttribute("aria-valuetext", value);
   }
 }
@@ -37,7 +38,7 @@ class Slider {
 export class Control {
   constructor(widget, send) {
     Object.assign(this, { widget, send, value: null, wanted: null, sending: false });
-    const { name, words, parts, limits, help } = widget;
+    const { name, words, parts, limits, start, help } = widget;
     const title = name.slice(name.indexOf(".") + 1).replaceAll("_", " ");
     const head = element("label", { class: "row" }, element("span", { class: "name" }, title));
     if (words.join() === "off,on" && !limits) {
@@ -52,7 +53,7 @@ export class Control {
     }
     this.sliders = parts.map((part) => {
       const label = `${name} ${part.toLowerCase()}`.trim();
-      return new Slider(label, part.toLowerCase(), limits, () => this.request(this.numbers()));
+      return new Slider(label, part.toLowerCase(), limits, start, () => this.request(this.numbers()));
     });
     this.remark = element("p", { class: "remark", role: "alert" });
     const rows = this.sliders.map((slider) => slider.row);
@@ -80,7 +81,7 @@ export class Control {
       }
     }
     this.sending = false;
-    this.show();
+    this.show(!this.remark.classList.contains("fault"));
   }
 
   // Take the board's word for the value.
@@ -90,15 +91,14 @@ export class Control {
     if (!this.sending) this.show();
   }
 
-  show() {
+  show(wasTaken = false) {
     if (this.value === null) return;
     const isWord = this.widget.words.includes(this.value);
     if (this.toggle) this.toggle.checked = this.value === "on";
     if (this.menu) this.menu.value = isWord ? this.value : BY_HAND;
     this.node.classList.toggle("idle", isWord && this.sliders.length > 0);
-    if (isWord) return;
     const numbers = this.sliders.length > 1 ? this.value.split(this.widget.joiner) : [this.value];
-    this.sliders.forEach((slider, index) => slider.show(Number(numbers[index])));
+    this.sliders.forEach((slider, index) => slider.show(isWord ? slider.shown : Number(numbers[index]), wasTaken));
   }
 }
 

@@ -18,6 +18,10 @@ const rest = (milliseconds) => new Promise((resolve) => setTimeout(resolve, mill
 
 class Lost extends Error {}
 
+// No other command can have the port meanwhile.
+const forThePage = (advice) =>
+  advice.replace("`ov7670 doctor`", "the doctor").replace(/`ov7670 set (\w+)=(\w+)`/g, (_, name, value) => `${name.replaceAll("_", " ")}: ${value}`);
+
 async function ask(action, request = {}) {
   let response, answer;
   try {
@@ -26,7 +30,7 @@ async function ask(action, request = {}) {
   } catch {
     throw new Lost("`ov7670 view` does not answer; see the terminal in which it ran");
   }
-  if (!response.ok) throw new (response.status === BOARD_IS_LOST ? Lost : Error)(answer.error);
+  if (!response.ok) throw new (response.status === BOARD_IS_LOST ? Lost : Error)(forThePage(answer.error));
   if (action !== "describe" && answer.epoch !== board.epoch) throw new Lost("the board has been opened again");
   showValues(answer);
   return answer;
@@ -128,6 +132,7 @@ function onPress(id, doing, job) {
 function report(title, ...contents) {
   byId("report").replaceChildren(element("h2", {}, title), ...contents);
   byId("report").hidden = false;
+  byId("report").scrollIntoView({ block: "nearest" });
 }
 
 function save(url, name) {
@@ -161,7 +166,7 @@ onPress("doctor", "The doctor is looking…", async () => {
   const { findings } = await ask("doctor");
   const rows = findings.map(({ level, topic, text }) => [element("strong", { class: level }, level), topic, text]);
   const cures = [...new Set(findings.map(({ cure }) => cure).filter(Boolean))];
-  const advice = (cures.length ? cures : ["All is well."]).map((text) => element("p", {}, text));
+  const advice = (cures.length ? cures : ["All is well."]).map((text) => element("p", {}, forThePage(text)));
   report("The doctor's findings", table([], rows), ...advice);
 });
 onPress("options", "Reading the board…", async () => {
