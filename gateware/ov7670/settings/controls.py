@@ -43,6 +43,8 @@ def control_fields(settings: Settings, timing: FrameTiming) -> FieldValues:
         reg.HAECC7.HISTOGRAM: settings.exposure_method is ExposureMethod.HISTOGRAM,
         **target_fields(settings.exposure_target),
         reg.COM9.GAIN_CEILING: settings.gain_ceiling.bit_length() - 2,
+        # The analogue gain ends at 31. The reference set keeps the digital gain from the loop.
+        reg.REG74.MANUAL: settings.gain_ceiling <= 32,
         **_banding(settings.banding, timing),
         **gamma_fields(settings.gamma),
         **matrix_fields(settings.saturation, settings.hue),
