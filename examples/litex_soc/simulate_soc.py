@@ -103,23 +103,17 @@ def compile_firmware(soc, folder):
     return np.fromfile(folder / "firmware.bin", "<u4").tolist()
 
 
-def verilog_of(soc, folder):
-    verilog = soc.platform.get_verilog(soc, name="soc")
-    top = verilog.main_source
-    for name, contents in verilog.data_files.items():  # The simulator runs in a folder of its own.
-        (folder / name).write_text(contents)
-        top = top.replace(f'"{name}"', f'"{(folder / name).as_posix()}"')
-    return [top, *(Path(source[0]) for source in soc.platform.sources)]
-
-
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         soc = make_soc(folder := Path(name))
         soc.init_rom("rom", compile_firmware(soc, folder), auto_size=False)
+        top = soc.platform.get_verilog(soc, name="soc")
+        parts = [Path(source[0]) for source in soc.platform.sources]
         [frame] = simulate(
             toplevel="bench",
-            sources=[*verilog_of(soc, folder), HERE / "bench.sv", SENSOR_HDL],
+            sources=[top.main_source, *parts, HERE / "bench.sv", SENSOR_HDL],
             test_module="simulate_soc",
+            files={name: text.encode() for name, text in top.data_files.items()},
         )
     rgb = np.dstack([frame >> 11 << 3, frame >> 5 << 2, frame << 3]).astype(np.uint8)
     Image.fromarray(rgb).save("frame.png")

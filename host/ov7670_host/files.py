@@ -16,7 +16,8 @@ def _inputs() -> list[Path]:
     """The files that the command's other options name."""
     options = click.get_current_context().params
     inputs = (value for name, value in options.items() if not name.endswith("out"))
-    paths = (value for value in inputs if isinstance(value, Path))
+    values = (each for value in inputs for each in (value if isinstance(value, tuple) else [value]))
+    paths = (value for value in values if isinstance(value, Path))
     return [path for path in paths if path.exists()]
 
 

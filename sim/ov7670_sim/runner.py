@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -61,13 +61,15 @@ def simulate(
     simulator: str = "verilator",
     arguments: object = None,
     waves: Path | None = None,
+    files: Mapping[str, bytes] = {},
     progress: Callable[[str], None] = lambda text: None,
 ) -> list[Any]:
     """Run the cocotb tests of `test_module`, or only `testcase`, on files or texts of Verilog.
 
     Time is 1 ns / 1 ps. Under Verilator, Python sees the top module's signals and those marked
-    `/*verilator public_flat_rw*/`. `waves` names a VCD file to write. Returns what the tests gave
-    to `bench_result`, and raises `SimulationError` if one failed or none ran.
+    `/*verilator public_flat_rw*/`. `waves` names a VCD file to write, and `files` are for the
+    design to read, by their names. Returns what the tests gave to `bench_result`, and
+    raises `SimulationError` if one failed or none ran.
     """
     if isinstance(sources, str | Path):
         raise ArgumentError('sources must be a list of paths or Verilog texts: [Path("top.v")]')
@@ -80,6 +82,8 @@ def simulate(
     with tempfile.TemporaryDirectory(prefix="ov7670-") as name:
         folder = Path(name)
         (folder / _ARGUMENTS_FILE).write_bytes(cloudpickle.dumps(arguments))
+        for file, contents in files.items():
+            (folder / file).write_bytes(contents)
         status, log = _run(command, folder, environment, progress)
         if waves is not None and (folder / WAVES_FILE).exists():
             shutil.move(folder / WAVES_FILE, waves)

@@ -31,6 +31,7 @@ COMMANDS = (
     "set",
     "watch",
     "replay",
+    "check",
 )
 
 _SIGNALLED = 128  # A shell adds the signal's number to this.

@@ -1,14 +1,10 @@
 """``ov7670 doctor``"""
 
 import click
-from rich.text import Text
 
 from ..client.connection import Connection
 from .port_option import port_option
-from .terminal import busy, stdout
-
-_FOUND_A_FAULT = 3
-_MARKS = {"ok": ("ok", "green"), "note": ("note", "yellow"), "fault": ("FAULT", "bold red")}
+from .terminal import FOUND_A_FAULT, busy, print_finding, stdout
 
 
 @click.command()
@@ -30,11 +26,10 @@ def doctor(port: str, wires: bool) -> int:
             diagnosis = connection.diagnose(wires=wires, progress=progress)
 
     for finding in diagnosis.findings:
-        mark, style = _MARKS[finding.level]
-        stdout.print(Text.assemble((f"{mark:7}", style), f"{finding.topic:12}{finding.text}"))
+        print_finding(finding.level, finding.topic, finding.text)
     stdout.print()
     for cure in dict.fromkeys(finding.cure for finding in diagnosis.faults):
         stdout.print(cure)
     if diagnosis.healthy:
         stdout.print("All is well.")
-    return 0 if diagnosis.healthy else _FOUND_A_FAULT
+    return 0 if diagnosis.healthy else FOUND_A_FAULT

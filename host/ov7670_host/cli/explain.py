@@ -69,7 +69,7 @@ def explain(
         # The verdict comes last, where it stays on the screen.
         rows = (f"{line:>5}  {step_row(step)}" for line, step in explanation.table.entries)
         click.echo("\n".join([" Line  Reg   Value", *rows, ""]))
-        stdout.print(_summary(explanation), _findings(explanation), sep="\n")
+        stdout.print(summary(explanation), _findings(explanation), sep="\n")
     if unresolved := explanation.unread:
         line, message = unresolved[0]
         more = f" (and {len(unresolved) - 1} more)" if len(unresolved) > 1 else ""
@@ -84,7 +84,7 @@ def explain(
         )
 
 
-def _summary(explanation: Explanation) -> Text:
+def summary(explanation: Explanation) -> Text:
     sent, timing, settings = explanation.readout, explanation.timing, explanation.settings
     name = explanation.table.name
     heading = Text.assemble((f"{'Table':<12}", "bold"), f"{name}\n") if name else Text()

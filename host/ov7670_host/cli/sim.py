@@ -20,16 +20,12 @@ from ov7670_sim.simulators import SIMULATORS
 from ..files import replacing
 from ..picture_files import picture_format, save_pictures
 from .design_options import design_options
+from .sensor_options import fault_option, image_option
 from .terminal import busy, stdout
 
 
 @click.command()
-@click.option(
-    "--image",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="A photo or an animation for the sensor to see.  [default: a test scene]",
-)
+@image_option
 @click.option(
     "--out",
     "-o",
@@ -50,14 +46,7 @@ from .terminal import busy, stdout
     metavar="N",
     help="Film this many of the sensor's frames, and report on them.",
 )
-@click.option(
-    "--fault",
-    "faults",
-    type=click.Choice(list(FAULTS), case_sensitive=False),
-    multiple=True,
-    metavar="NAME",
-    help=f"Give the sensor a fault: {', '.join(FAULTS)}.",
-)
+@fault_option
 @click.option(
     "--realistic",
     is_flag=True,

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.text import Text
 
 from sccb_master.doubts import doubts
 
@@ -14,6 +15,14 @@ stdout = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
 stderr = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=True)
 
 _PERCENT_DONE = re.compile(r" \((\d+) %\)$")
+#: The exit code of a command that has done its job, and found one.
+FOUND_A_FAULT = 3
+_MARKS = {"ok": ("ok", "green"), "note": ("note", "yellow"), "fault": ("FAULT", "bold red")}
+
+
+def print_finding(level: str, topic: str, text: str) -> None:
+    mark, style = _MARKS[level]
+    stdout.print(Text.assemble((f"{mark:7}", style), f"{topic:12}{text}"))
 
 
 @contextmanager

@@ -3,33 +3,16 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 from ov7670.settings.kinds import shown
 
+from ..usual_names import Rank, rank_as
 from .errors import RecordingError
 from .formats import Wire
 
-# The likeliest first. Some are what the modules' silk screens say.
-_USUAL_NAMES = {
-    "pclk": ("pclk", "pixclk", "pixelclk", "pixelclock", "plk", "pck", "dclk"),
-    "vsync": ("vsync", "vsyn", "vsy", "vs"),
-    "href": ("href", "hrf", "hre", "hr", "hsync", "hs"),
-    "d": ("d", "data", "pixdata", "pixeldata", "din", "dat", "db"),
-    "sio_c": ("sioc", "scl", "sccbclk", "sccbc", "i2cclk", "sclk", "sck", "sic"),
-    "sio_d": ("siod", "sda", "sccbdata", "sccbd", "i2cdata", "sdata", "sdat", "sid"),
-}
-# Words of a name that show a pin of the camera; that say nothing; and that show something else.
-_CAMERA = {"cam", "camera", "ov", "7670", "cmos", "sensor", "dvp", "ibuf"}
-_NEUTRAL = {"i", "in", "bufg", "dbg"}
-_ELSEWHERE = {"vga", "hdmi", "dvi", "lcd", "tft", "uart", "spi"}
-_NO_PIN = {"oe", "t", "cnt", "count", "counter", "locked"}
-_OUTPUT = {"o", "out", "obuf"}
 _NUMBERED = re.compile(r"(.*?)[ _]?[\[(<]?(\d{1,4})[\])>]?")
 _MOST_LISTED = 20
-
-Rank = tuple[int, ...]
 
 
 class Choice(NamedTuple):
@@ -125,23 +108,6 @@ def _rank_by_name(choice: Choice, name: str) -> Rank:
 
 
 def _rank_by_custom(choice: Choice, pin: str) -> Rank:
-    """The same for the usual names, as the whole name or as words in it."""
-    words = _words(choice.name)
-    if _NO_PIN.intersection(words) or (_ELSEWHERE.intersection(words) and not _CAMERA & {*words}):
-        return ()
-    usual = _USUAL_NAMES[pin]
-    core = "".join(word for word in words if word not in _CAMERA | _NEUTRAL)
-    is_the_pin = core in usual and not _CAMERA.isdisjoint(words)
-    doubts = not _ELSEWHERE.isdisjoint(_words(" ".join(choice.scope[-1:])))
-    joined = {*words, core, *("".join(pair) for pair in pairwise(words))}
-    for place, name in enumerate(usual):
-        if name in joined:
-            is_output = not _OUTPUT.isdisjoint(words)
-            return not is_the_pin, doubts, place, choice.name.lower() != name, is_output
-    # Synthesis renames nets, so a lone bus will do. Numbered channels are in no known order.
-    is_bus = pin == "d" and choice.wires[0].name.endswith("]")
-    return (True, True, len(usual), _CAMERA.isdisjoint(words), False) * is_bus
-
-
-def _words(name: str) -> list[str]:
-    return re.findall(r"[a-z]+|\d+", re.sub(r"([a-z])([A-Z])", r"\1 \2", name).lower())
+    """The same for the usual names. Numbered channels are no bus, as their order is not known."""
+    is_bus = choice.wires[0].name.endswith("]")
+    return rank_as(pin, choice.name, scope="".join(choice.scope[-1:]), is_bus=is_bus)

@@ -11,7 +11,14 @@ from ..client.names import POWER_DOWN
 from ..client.tuning import CONTROLS
 
 BYPASS = f"{bypass.OWNER}.bypass"
-_MILD_VALUES = {"exposure": 10, "gain": 2, "white_balance": 1, "gamma": 2.2, "tint": 128, "exposure_target": 128}
+_MILD_VALUES = {
+    "exposure": 10,
+    "gain": 2,
+    "white_balance": 1,
+    "gamma": 2.2,
+    "tint": 128,
+    "exposure_target": 128,
+}
 
 
 @dataclass(frozen=True)
@@ -37,7 +44,9 @@ def sensor_widgets(settings: Settings, *, can_power_down: bool) -> list[Widget]:
         limits = kind.limits
         if limits and name == "exposure":
             limits = limits._replace(most=int(1000 / settings.fps))
-        widgets.append(Widget(name, help, kind.words, limits, kind.parts, start=_MILD_VALUES.get(name, 0)))
+        widgets.append(
+            Widget(name, help, kind.words, limits, kind.parts, start=_MILD_VALUES.get(name, 0))
+        )
     if can_power_down:
         widgets.append(Widget(POWER_DOWN, "Hold the sensor down by its PWDN pin.", FLAG.words))
     return widgets

@@ -3,13 +3,13 @@
 import cocotb
 from cocotb.triggers import Timer
 
-from ov7670_sim.models.sccb import SCCBSlave, Table4Checker, TimingViolation
+from ov7670_sim.models.sccb import BusFight, SCCBSlave, Table4Checker, TimingViolation
 from ov7670_sim.runner import simulate
 
 BENCH = """
 module bench;
-    reg sio_c = 1, master_d = 1, slave_oe = 0;
-    wire sio_d = master_d && !slave_oe;
+    reg sio_c = 1, master_d = 1, slave_oe = 0, driven_high = 0;
+    wire sio_d = driven_high || master_d && !slave_oe;
 endmodule
 """
 
@@ -190,6 +190,35 @@ async def breach_fails_the_test(dut):
     dut.sio_c.value = dut.master_d.value = 1
     Table4Checker(dut.sio_c, dut.sio_d)
     await Master(dut, {"tHIGH": 599}).write(0)
+
+
+async def write_with_a_fight(dut):
+    """The master drives SIO_D high again in the middle of each acknowledge."""
+    master = Master(dut)
+    await master.start()
+    for byte in (0x42, 0x12, 0x04):
+        for place in reversed(range(8)):
+            await master.bit(byte >> place & 1)
+        await master.rise(1)
+        await master.wait(1000)
+        dut.driven_high.value = 1
+        await master.wait(1400)
+        dut.sio_c.value = dut.driven_high.value = 0
+    await master.stop()
+
+
+@cocotb.test()
+async def a_lenient_slave_counts_fights_and_wins_them(dut):
+    slave, _ = attach(dut, strict=False)
+    slave.strict = False
+    await write_with_a_fight(dut)
+    assert (slave.fights, slave.writes) == (3, [(0x12, 0x04)])
+
+
+@cocotb.test(expect_error=BusFight)
+async def a_fight_fails_the_test(dut):
+    attach(dut, strict=False)
+    await write_with_a_fight(dut)
 
 
 def test_slave_and_checker(simulator):

@@ -60,8 +60,8 @@ class SCCBSlave:
     that phase and the rest of the transfer. `log` holds every transfer that got as far as an ID.
 
     Where a simulator lets a high win over a low, `overridden` counts the bits in which the master
-    did that to the slave. If it did so for only a part of SIO_C's high time, the transfer is lost.
-    That raises `BusFight`, or with `strict` false is counted in `fights`.
+    did that to the slave. If it did so for only a part of SIO_C's high time, that is a START or a
+    STOP, and raises `BusFight`. With `strict` false the slave wins instead, and counts `fights`.
     """
 
     def __init__(
@@ -132,8 +132,8 @@ class SCCBSlave:
         self._drive(1)
 
     def _on_event(self, event: BusEvent, time: int) -> None:
-        if not self._level and self.last_drive_ps < time:
-            self._check_for_fight(event, time)
+        if not self._level and self.last_drive_ps < time and self._is_fight(event, time):
+            return
         if event is BusEvent.START:
             self._repeated = self._start_ps is not None
             self._start_ps, self._transfer, self._reply = time, None, []
@@ -149,16 +149,18 @@ class SCCBSlave:
         elif event is BusEvent.CLOCK_FALL:
             self._on_clock_fall()
 
-    def _check_for_fight(self, event: BusEvent, time: int) -> None:
+    def _is_fight(self, event: BusEvent, time: int) -> bool:
         """The slave has been pulling SIO_D low, so it should be low and stay so."""
         self.overridden += event is BusEvent.CLOCK_RISE and self.bus.data
-        if event in (BusEvent.START, BusEvent.STOP):
-            self.fights += 1
-            if self.strict:
-                raise BusFight(
-                    f"the master drove SIO_D high at {time / 1e6:.3f} us, while the slave pulled it"
-                    f" low; under a high SIO_C that made a {event.name}, and the transfer was lost"
-                )
+        if event not in (BusEvent.START, BusEvent.STOP):
+            return False
+        if self.strict:
+            raise BusFight(
+                f"a fight on SIO_D at {time / 1e6:.3f} us: the master drove it high while the slave"
+                f" pulled it low, which under a high SIO_C is a {event.name} and loses the transfer"
+            )
+        self.fights += 1
+        return True
 
     def _on_clock_fall(self) -> None:
         if self._reply:

@@ -126,6 +126,11 @@ class SensorModel:
         pins = _Pins(video, sio_c, sio_d, sio_d_oe, pwdn, reset_n)
         return cls(pins, pictures, registers=registers, options=options)
 
+    @property
+    def xclk_freq(self) -> float | None:
+        """In hertz, by its last period, or None if it has stopped."""
+        return self._xclk.freq() if self._xclk.running() else None
+
     async def next_frame(self) -> Frame:
         """Wait until a frame begins, as VSYNC rises, and return its record."""
         await self._frame_begun.wait()

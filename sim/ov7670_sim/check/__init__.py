@@ -1,0 +1,1 @@
+"""Anyone's Verilog, between the sensor model and a monitor."""
