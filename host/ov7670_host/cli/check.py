@@ -110,7 +110,7 @@ def _seconds(ctx: click.Context, param: click.Parameter, text: str) -> float:
 @click.option(
     "--time",
     "patience",
-    default="1.5s",
+    default="1s",
     show_default=True,
     callback=_seconds,
     metavar="TIME",
