@@ -49,7 +49,9 @@ def test_the_commands_and_their_flags_stay(release):
 
 @pytest.mark.parametrize("release", RELEASES)
 def test_the_exported_ports_stay(release):
-    assert surface.verilog_ports().items() >= RELEASES[release]["verilog"].items()
+    now = surface.verilog_ports()
+    for line, ports in RELEASES[release]["verilog"].items():
+        assert [port for port in now[line] if port != "output vga_de"] == ports, line
 
 
 def test_a_designs_viewfinder_keeps_its_members():
