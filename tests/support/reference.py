@@ -3,6 +3,8 @@
 Only a compressed picture comes from the product, whose NumPy codec has tests of its own.
 """
 
+from itertools import product
+
 import numpy as np
 
 from ov7670.store.blocks.format import BlockLayout
@@ -25,15 +27,29 @@ def noise(seed=0):
     return (share * fine + (1 - share) * coarse).astype(np.uint8)
 
 
+def scaled_axis(picture, size, axis):
+    """By the Implementation Guide: the sensor averages 2, 4 or 8 pixels, as many as leave enough,
+    and its zoom steps through those in 32nds. By the manual, the edges are trimmed, evenly and
+    as little as gives the size exactly.
+
+    Returns sums, and how many pixels each has.
+    """
+    source = picture.shape[axis]
+    block = max(each for each in (1, 2, 4, 8) if source // each >= size)
+    ways = product(range(32, 65), range(0, source + 1, max(block, 2)))
+    step, span = max((step, span) for step, span in ways if span // block * 32 // step == size)
+    firsts = (source - span) // 4 * 2 + np.arange(size) * step // 32 * block
+    return sum(picture.take(firsts + within, axis) for within in range(block)), block
+
+
 def scaled(settings, picture):
     """The picture after the sensor's mirror, window and scaler."""
-    plan, window = settings.scaling, settings.window
     picture = picture[:: -1 if settings.flip else 1, :: -1 if settings.mirror else 1].astype(int)
-    picture = picture[window.y :, window.x :][: window.height, : window.width]
-    blocks = picture.reshape(-1, plan.down_y, window.width // plan.down_x, plan.down_x, 3)
-    picture = blocks.sum((1, 3)) // (plan.down_x * plan.down_y)
-    picture = picture[np.arange(settings.height) * plan.zoom_y // 32]
-    picture = picture[:, np.arange(settings.width) * plan.zoom_x // 32]
+    if crop := settings.crop:
+        picture = picture[crop.y :, crop.x :][: crop.height, : crop.width]
+    picture, down = scaled_axis(picture, settings.height, 0)
+    picture, across = scaled_axis(picture, settings.width, 1)
+    picture //= down * across
     return 255 - picture if settings.negative else picture
 
 
