@@ -10,7 +10,7 @@ from sccb_master import Delay
 
 from .entries import PER_SECOND, Entry, Item, Remark, Table, excerpt, pair_item, word_item
 from .known_names import known_address
-from .layout import find_layout, names_columns
+from .layout import find_columns, names_columns
 from .rows import Row, digits_of, is_byte, number_of, shows_radix
 
 _DELAY = re.compile(r"(?:delay|wait)[ =]+(\d{1,9}(?:\.\d{1,20})?(?:e-\d\d)?) ?(ms|us|s)?(?: |$)")
@@ -38,7 +38,7 @@ def read_columns(rows: Sequence[Row], *, radix: int | None) -> list[Table]:
     heading = rows[start - 1].cells if start else []
     # Files that were joined repeat their heading.
     rows = [row for row in rows[start:] if row.cells != heading]
-    layout = find_layout(heading, [row for row in rows if not _DELAY.match(" ".join(row.cells))])
+    layout = find_columns(heading, [row for row in rows if not _DELAY.match(" ".join(row.cells))])
     tables: list[Table] = []
     for columns in layout.pairs:
         table = Table(name="", line=rows[0].line)
@@ -63,7 +63,7 @@ def _named_radix(title: str) -> int | None:
 
 
 def _radix(rows: Sequence[Row], heading: list[str], columns: tuple[int, int], table: Table) -> int:
-    """Of the numbers that show none."""
+    """The radix of the numbers that have no prefix. A guess is added to the table's notes."""
     cells = [row.cells[i] for row in rows for i in columns if i < len(row.cells)]
     bare = [c for c in cells if is_byte(c) and not shows_radix(c) and known_address(c) is None]
     said = _named_radix(" ".join(heading))

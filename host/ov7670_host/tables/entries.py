@@ -12,8 +12,6 @@ from ov7670.sensor import registers as reg
 from ov7670.sensor.register_file import is_reset
 from sccb_master import Delay, Write
 
-#: The sensor's bus address, in its 8-bit and 7-bit forms.
-DEVICE_IDS = (0x42, 0x21)
 MARKER_ADDRESS, DELAY_MARKER, END_MARKER = 0xFF, 0xF0, 0xFF
 #: A delay marker has no length of its own; this is what controllers commonly give it.
 MARKER_DELAY = Delay(0.01)
@@ -22,12 +20,12 @@ WIDE_MARKER_ADDRESS = 0xFFFF
 PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6}
 UNCLOSED_COMMENT = "this comment is never closed, and hides the rest"
 MOST_BYTES = 4 << 20
-_UNNAMED = ("the list", "the program")
 # fmt: off
-#: The registers that choose the size and format, and all that the size, format or rate depend on.
+#: The registers that choose the size and format.
 PICTURE_REGISTERS = frozenset(register.address for register in (
     reg.COM7, reg.COM3, reg.COM14, reg.COM15, reg.RGB444, reg.SCALING_DCWCTR,
     reg.HSTART, reg.HSTOP, reg.HREF, reg.VSTRT, reg.VSTOP, reg.VREF))
+#: Every register that the size, the format or the frame rate depends on.
 MODE_REGISTERS = PICTURE_REGISTERS | {register.address for register in (
     reg.TSLB, reg.COM13, reg.SCALING_XSC, reg.SCALING_YSC, reg.CLKRC, reg.DBLV, reg.COM11,
     reg.EXHCH, reg.EXHCL, reg.DM_LNL, reg.DM_LNH, reg.ADVFL, reg.ADVFH)}
@@ -55,9 +53,9 @@ class Remark(NamedTuple):
 
 
 class Doubt(NamedTuple):
-    """From here on the register at `address`, or with None any, may hold something else.
+    """From this line on, the register at `address` (None: any register) has an unknown value.
 
-    `is_entry` tells an entry that cannot be resolved from a statement that only may write.
+    `is_entry` is true for an entry that cannot be resolved, and false for code that may write.
     """
 
     line: int
@@ -71,23 +69,20 @@ Item = Entry | End | Remark | Doubt
 
 @dataclass(kw_only=True)
 class Table:
-    """`likely` is false for numbers that could be a table but show no sign of being one.
-    `notes` tell of what was assumed or left out in reading it. A table that `runs` is what a
-    function does; one that is `inner` is a part of another.
-    """
+    """Register writes and waits, in the order in which they are sent."""
 
     name: str
     line: int
     items: list[Item] = field(default_factory=list)
-    likely: bool = True
-    after_end: bool = False
-    runs: bool = False
-    inner: bool = False
-    notes: list[Remark] = field(default_factory=list)
+    likely: bool = True  #: False for numbers that could be a table but show no sign of being one.
+    after_end: bool = False  #: It follows another table's end marker.
+    runs: bool = False  #: It is what a function sends, rather than an array.
+    inner: bool = False  #: It is a part of another table.
+    notes: list[Remark] = field(default_factory=list)  #: What the reader assumed or left out.
     #: Faults of the bus, where the table is what was recorded there.
     warnings: list[Remark] = field(default_factory=list)
     owner: str = ""  #: The class that it belongs to.
-    #: Of code that may send more than this table. They count unless the user names the table.
+    #: Code that was not understood, and may send more. Ignored if the user picks the table by name.
     unread_code: list[Doubt] = field(default_factory=list)
 
     @property
@@ -104,7 +99,7 @@ class Table:
 
     @property
     def unresolved(self) -> list[Remark]:
-        return [Remark(*doubt[:2]) for doubt in self.doubts if doubt.is_entry]
+        return as_remarks(doubt for doubt in self.doubts if doubt.is_entry)
 
     @property
     def doubts(self) -> list[Doubt]:
@@ -113,23 +108,24 @@ class Table:
 
     @property
     def label(self) -> str:
-        return "what follows the end marker" if self.after_end else self.name or _UNNAMED[self.runs]
+        unnamed = "the program" if self.runs else "the list"
+        return "what follows the end marker" if self.after_end else self.name or unnamed
 
     @property
     def writes_com7(self) -> bool:
-        return any(write.addr & 0xFF == reg.COM7.address for write in self.writes)
+        return any((write.addr & 0xFF) == reg.COM7.address for write in self.writes)
 
     def insert_doubts(self, doubts: list[Doubt]) -> None:
-        """After the last entry that is sent."""
+        """Insert them after the last entry that is sent, which is before any end marker."""
         ends = (n for n, item in enumerate(self.items) if is_end(item) and n and not self.runs)
         end = next(ends, len(self.items))
         self.items[end:end] = doubts
 
     def narrowed(self, device: int, address_bits: int) -> Table:
-        """Without the bus address that may stand before a register's."""
+        """A copy without the bus address, which some tables put before each register address."""
 
         def narrow(item: Item) -> Item:
-            if isinstance(item, Entry) and isinstance(write := item.step, Write):
+            if write := write_of(item):
                 before, address = divmod(write.addr, 1 << address_bits)
                 if before not in (0, device, device << 1) and write.addr != WIDE_MARKER_ADDRESS:
                     message = f"{write.addr:#x}, {write.data:#x} is not a pair of bytes"
@@ -140,25 +136,27 @@ class Table:
         return replace(self, items=list(map(narrow, self.items)))
 
     def split_at_ends(self, address_bits: int = 8) -> Iterator[Table]:
-        """The runs between end markers, without the zeros that pad a ROM after one.
+        """The parts between end markers, without the zeros that pad a ROM after one.
 
-        A controller stops at the first marker, so the later runs are not `likely`.
+        A controller stops at the first marker, so the later parts are not `likely`.
         """
-        runs: list[list[Item]] = [[]]
+        parts: list[list[Item]] = [[]]
         is_wide = address_bits > 8
-        for item in map(_wide_marker, self.items) if is_wide else map(_marker, self._unpaced()):
+        for item in (
+            map(_wide_marker, self.items) if is_wide else map(_marker, self._without_pauses())
+        ):
             if isinstance(item, End):
-                runs += [] if self.runs else [[]]
-            elif runs[-1] or len(runs) == 1 or item[1] != Write(0, 0):
-                runs[-1].append(item)
-        for number, run in enumerate(filter(None, runs)):
+                parts += [] if self.runs else [[]]
+            elif parts[-1] or len(parts) == 1 or write_of(item) != Write(0, 0):
+                parts[-1].append(item)
+        for number, part in enumerate(filter(None, parts)):
             if number:
-                yield Table(name="", line=run[0].line, items=run, likely=False, after_end=True)
+                yield Table(name="", line=part[0].line, items=part, likely=False, after_end=True)
             else:
-                yield replace(self, items=run)
+                yield replace(self, items=part)
 
-    def _unpaced(self) -> Iterator[Item]:
-        """Without a wait that a function repeats for each write, unless a reset needs it."""
+    def _without_pauses(self) -> Iterator[Item]:
+        """The items, less the wait that a function puts after every write. A reset keeps it."""
         waits = Counter(entry for entry in self.entries if isinstance(entry.step, Delay))
         often = max(len(self.writes) // 2, 2)
         paced = {entry for entry, count in waits.items() if self.runs and count > often}
@@ -169,8 +167,16 @@ class Table:
                 yield item
 
 
+def write_of(item: object) -> Write | None:
+    return item.step if isinstance(item, Entry) and isinstance(item.step, Write) else None
+
+
 def written(items: Iterable[object]) -> list[Write]:
-    return [i.step for i in items if isinstance(i, Entry) and isinstance(i.step, Write)]
+    return [write for item in items if (write := write_of(item))]
+
+
+def as_remarks(doubts: Iterable[Doubt]) -> list[Remark]:
+    return [Remark(doubt.line, doubt.message) for doubt in doubts]
 
 
 def as_doubt(item: object) -> Doubt | None:
@@ -184,8 +190,8 @@ def is_end(item: Item, address_bits: int = 8) -> bool:
 
 
 def _wide_marker(item: Item) -> Item:
-    write = item[-1]
-    if not isinstance(write, Write) or 1 < write.addr < WIDE_MARKER_ADDRESS - 1:
+    """The wait or the end that a write stands for, where addresses have 16 bits."""
+    if not (write := write_of(item)) or 1 < write.addr < WIDE_MARKER_ADDRESS - 1:
         return item
     if write in (Write(0, 0), Write(WIDE_MARKER_ADDRESS, 0), Write(WIDE_MARKER_ADDRESS, 0xFF)):
         return End(item.line)
@@ -196,8 +202,7 @@ def _wide_marker(item: Item) -> Item:
 
 def _marker(item: Item) -> Item:
     """The OV7670 has no register 0xFF, so its tables use that for a wait and for the end."""
-    write = item[-1]
-    if not isinstance(write, Write) or write.addr & 0xFF != MARKER_ADDRESS:
+    if not (write := write_of(item)) or (write.addr & 0xFF) != MARKER_ADDRESS:
         return item
     if write.data in (END_MARKER, DELAY_MARKER):
         return End(item.line) if write.data == END_MARKER else Entry(item.line, MARKER_DELAY)
@@ -221,7 +226,7 @@ def pair_item(line: int, address: int, value: int) -> Item:
 
 def word_item(line: int, word: int) -> Item:
     """Address and value in one number. The OV5640's bus address may come before its 24 bits."""
-    has_device = word >> 24 in (0x78, 0x3C) or word == 0xFFFF_FFFF
+    has_device = (word >> 24) in (0x78, 0x3C) or word == 0xFFFF_FFFF
     address, value = divmod(word & 0xFFFFFF if has_device else word, 0x100)
     return pair_item(line, address, value)
 

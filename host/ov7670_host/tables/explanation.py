@@ -10,21 +10,20 @@ from ov7670.sensor.modes import Format
 from ov7670.sensor.readout import Readout, read_out
 from ov7670.sensor.register_file import RegisterFile, is_reset
 from ov7670.settings.settings import Settings
-from sccb_master import Write
 from sccb_master.units import Frequency
 
-from .entries import MODE_REGISTERS, Doubt, Entry, Remark, Table, as_doubt
+from .entries import MODE_REGISTERS, Doubt, Remark, Table, as_doubt, as_remarks, write_of
 from .inference import nearest_settings
 from .printing import step_dict
-from .traps import Trap, find_traps, unbelievable
+from .traps import Trap, find_traps, unknown_mode
 
 _NO_COM7 = "COM7 is never written; if this is a part of a set-up, the rest decides the mode"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Explanation:
-    """`readout` and `timing` are what the entries that were read come to. They are no facts if
-    `why_unknown` gives a reason. `unread` is what keeps the explanation from being complete.
+    """`readout` and `timing` follow from the entries that were read; do not trust them if
+    `why_unknown` gives a reason. `unread` lists the lines that leave the explanation incomplete.
     `settings` are the nearest of ours, or None if none give this size and format.
     """
 
@@ -39,8 +38,7 @@ class Explanation:
 
     @property
     def notes(self) -> list[Remark]:
-        harmless = (Remark(*doubt[:2]) for doubt in self.table.doubts)
-        notes = {*self.table.notes, *harmless} - set(self.unread)
+        notes = {*self.table.notes, *as_remarks(self.table.doubts)} - set(self.unread)
         if not (self.table.writes_com7 or self.why_unknown):
             notes.add(Remark(self.table.line, _NO_COM7))
         return sorted(notes)
@@ -78,12 +76,12 @@ class Explanation:
 
 
 def explain_table(table: Table, xclk_freq: Frequency) -> Explanation:
-    """Play the table's entries into a sensor that has just been reset."""
+    """Work out what the table does to a sensor that has just been reset."""
     expect(table, Table, "table", like='read_table("driver.c")')
     xclk = frequency(xclk_freq, "xclk_freq")
     check_xclk(rated := max(xclk, XCLK_MIN))
-    registers, doubts = RegisterFile(table.steps), _doubts_of_the_mode(table)
-    _, why_unknown = unbelievable(table, registers) or (None, None)
+    registers, doubts = RegisterFile(table.steps), _mode_doubts(table)
+    _, why_unknown = unknown_mode(table, registers) or (None, None)
     if doubts:
         why_unknown = f"line {doubts[0].line} was not read, and could change the mode"
     rated_timing = read_timing(registers, rated)
@@ -94,21 +92,21 @@ def explain_table(table: Table, xclk_freq: Frequency) -> Explanation:
         readout=read_out(registers),
         timing=read_timing(registers, xclk),
         settings=None if why_unknown else nearest_settings(registers, rated_timing, rated),
-        traps=on_the_bus + find_traps(table, registers, xclk, is_sure=not doubts),
+        traps=on_the_bus + find_traps(table, registers, xclk, all_read=not doubts),
         unread=list(dict.fromkeys(doubts + table.unresolved)),
         why_unknown=why_unknown,
     )
 
 
-def _doubts_of_the_mode(table: Table) -> list[Remark]:
-    """Those that no later write or reset settles."""
+def _mode_doubts(table: Table) -> list[Remark]:
+    """The doubts about `MODE_REGISTERS` that no later write or reset overrides."""
     found: list[Doubt] = []
     open_registers = set(MODE_REGISTERS)
     for item in reversed(table.items):
         if (doubt := as_doubt(item)) and doubt.address in (None, *open_registers):
             found.append(doubt)
-        elif isinstance(item, Entry) and isinstance(item.step, Write):
-            if is_reset(item.step):
+        elif write := write_of(item):
+            if is_reset(write):
                 break
-            open_registers.discard(item.step.addr)
-    return [Remark(*doubt[:2]) for doubt in reversed(found)]
+            open_registers.discard(write.addr)
+    return as_remarks(reversed(found))

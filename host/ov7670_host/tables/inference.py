@@ -62,26 +62,27 @@ def nearest_settings(
         "rgb444_layout": sent.rgb444_layout,
         "sync": read_signalling(registers).sync,
     }
-    settings = _as_far_as_allowed(settings, built_in.items())
+    settings = _with_valid(settings, built_in.items())
     settings = with_controls_of(registers, timing, settings)
     return settings.replace(overrides=_polarity_writes(registers, settings))
 
 
 def _polarity_writes(registers: RegisterFile, settings: Settings) -> list[Write]:
-    """The overrides that turn round the same pins, for which there are no settings."""
-    turned = {field: 1 for field in POLARITIES if registers[field]}
+    """Overrides that invert the pins which `registers` invert; no setting does that."""
+    inverted = {field: 1 for field in POLARITIES if registers[field]}
     ours = RegisterFile()
-    ours.update(layout_fields(settings.layout) | sync_fields(settings.sync) | turned)
-    addresses = dict.fromkeys(field.address for field in turned)
+    ours.update(layout_fields(settings.layout) | sync_fields(settings.sync) | inverted)
+    addresses = dict.fromkeys(field.address for field in inverted)
     return [Write(address, ours[reg.lookup(address)]) for address in addresses]
 
 
 def with_controls_of(registers: RegisterFile, timing: FrameTiming, plain: Settings) -> Settings:
     """`plain`, whose controls are at their defaults, with the nearest to those of `registers`."""
-    return _as_far_as_allowed(plain, _controls(registers, timing, plain.fps))
+    return _with_valid(plain, _controls(registers, timing, plain.fps))
 
 
-def _as_far_as_allowed(settings: Settings, values: Iterable[tuple[str, object]]) -> Settings:
+def _with_valid(settings: Settings, values: Iterable[tuple[str, object]]) -> Settings:
+    """Apply each value in order, and skip those that `Settings` refuses."""
     for name, value in values:
         with suppress(SettingsError):
             settings = settings.replace(**{name: value})
@@ -89,7 +90,7 @@ def _as_far_as_allowed(settings: Settings, values: Iterable[tuple[str, object]])
 
 
 def _crops(sent: Readout) -> Iterator[Window | None]:
-    """Candidates, best first."""
+    """The crops that could give this readout, the likeliest first."""
     whole = (sent.columns, sent.rows) == (FULL_WINDOW.width, FULL_WINDOW.height)
     if not (whole or sent.preset or is_scaled_whole(sent)):
         x = min(max(sent.x, 0), FULL_WINDOW.width - sent.columns)
@@ -119,9 +120,9 @@ def _roundest(steps: int, step: float) -> float:
 
 
 def _exposed_rows(registers: RegisterFile) -> int:
-    """Of a manual exposure, or else 0."""
+    """The manual exposure in rows; 0 if exposure is automatic."""
     high, low = registers[reg.AECHH.EXPOSURE_HIGH], registers[reg.COM1.EXPOSURE_LOW]
-    return 0 if registers[reg.COM8.AEC] else high << 10 | registers[reg.AECH] << 2 | low
+    return 0 if registers[reg.COM8.AEC] else (high << 10) | (registers[reg.AECH] << 2) | low
 
 
 def _controls(
@@ -205,16 +206,16 @@ def _gamma(registers: RegisterFile) -> float | None:
 def _saturation_and_hue(registers: RegisterFile) -> tuple[float, float]:
     """As complex numbers U + jV, our matrix is the reference times saturation * exp(j * hue)."""
     scale = 2 if registers[reg.COM16.DOUBLE_MATRIX] else 1
-    shares = [
-        registers[register] * scale * (-1 if registers[reg.MTXS.SIGNS] >> index & 1 else 1)
+    entries = [
+        registers[register] * scale * (-1 if (registers[reg.MTXS.SIGNS] >> index) & 1 else 1)
         for index, register in enumerate(controls.MATRIX)
     ]
     reference = list(map(complex, controls.U_ROW, controls.V_ROW))
-    actual = map(complex, shares[3:], shares[:3])
+    actual = map(complex, entries[3:], entries[:3])
     fit = sum(a * r.conjugate() for a, r in zip(actual, reference, strict=True))
     saturation = min(abs(fit) / sum(abs(r) ** 2 for r in reference), MOST_SATURATION)
     hue = math.degrees(math.atan2(fit.imag, fit.real))
-    # The shares are rounded, so the fit misses a little; the more so the weaker the colour.
+    # The entries are rounded, so the fit is a little off, most at low saturation. Search near it.
     degrees = [round(hue) + off for off in sorted(range(-20, 21), key=abs)]
     hues = [h for h in (*degrees, round(hue, 1)) if abs(h) <= 180]
     steps = [round(saturation + off, 2) for off in (-0.01, 0.01)]

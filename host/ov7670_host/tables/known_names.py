@@ -79,6 +79,7 @@ def is_address_name(name: str) -> bool:
 
 
 def names_register(name: str) -> bool:
+    """Whether this is a register's name, and unlikely to be an ordinary variable's."""
     is_plain = name.lower() in _EVERYDAY or name.startswith(("hst", "vst"))
     return known_address(name) is not None and not is_plain
 

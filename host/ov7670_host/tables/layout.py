@@ -6,7 +6,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .entries import DEVICE_IDS, TableError
+from sccb_master.tables import OV7670_ID
+
+from .entries import TableError
 from .known_names import known_address
 from .rows import Row, is_byte, number_of, shows_radix
 
@@ -16,12 +18,12 @@ _VALUE_HEADING = re.compile(r"^(?!default|reset).*(val|data|setting)")
 _WRITTEN_HEADING = re.compile(r"val|data|setting|writ|\b(new|ours?|mine)\b")
 _UNWRITTEN_HEADING = re.compile(r"default|reset|power|previous|\b(por|old|before)\b")
 _ANALYSER_HEADING = re.compile(r"\b(ack|nac?k|packet)\b")
-_BUS_ADDRESSES = (*DEVICE_IDS, DEVICE_IDS[0] | 1)  # The last is for reading.
+_BUS_ADDRESSES = (OV7670_ID, OV7670_ID << 1, (OV7670_ID << 1) | 1)  # 7 bits; write; read
 
 Column = Sequence[str]
 
 
-class Layout(NamedTuple):
+class SheetLayout(NamedTuple):
     """`pairs` are an address column and a value column, one pair for each table that the sheet
     may hold. `numeric` are all the columns that are mostly bytes.
     """
@@ -34,7 +36,7 @@ def names_columns(row: Row) -> bool:
     return bool(_address_columns(row.cells))
 
 
-def find_layout(heading: list[str], rows: Sequence[Row]) -> Layout:
+def find_columns(heading: list[str], rows: Sequence[Row]) -> SheetLayout:
     """`heading` is the row before the entries, if any. Raises TableError for a log of the bus."""
     sample = [row.cells for row in rows[:_SAMPLED_ROWS]]
     columns = [[c[i] if i < len(c) else "" for c in sample] for i in range(_MOST_COLUMNS)]
@@ -62,11 +64,11 @@ def find_layout(heading: list[str], rows: Sequence[Row]) -> Layout:
     # Tables that stand side by side repeat the heading of their addresses.
     twins = [i for i in named if titles[i] == titles[address]]
     pairs = [(max((i for i in twins if i < value), default=address), value) for value in values]
-    return Layout(pairs, numeric)
+    return SheetLayout(pairs, numeric)
 
 
 def _address_columns(heading: list[str]) -> list[int]:
-    """The likeliest first; none unless a value is named too."""
+    """Columns whose title suggests an address, likeliest first; none if no title names a value."""
     # A title such as "OV7670 register values" names no columns.
     if any("7670" in cell for cell in heading):
         return []
@@ -98,7 +100,7 @@ def _guess(
             address, values = names, [i for i in numeric if i > names]
     elif not values:
         address, values = address - 1, [address]
-    # Beside values with 0x, bare numbers without a heading are remarks.
+    # Beside values with 0x, bare numbers without a heading are comments.
     marked = [i for i in values if titles[i] or any(map(shows_radix, columns[i]))]
     return address, marked if values[0] in marked else values
 
@@ -117,6 +119,7 @@ def _agree(names: Column, numbers: Column) -> bool:
 
 
 def _is_preamble(cells: Column) -> bool:
+    """Whether a column only numbers the rows, or repeats the bus address."""
     counts = any(list(cells) == [str(n + start) for n in range(len(cells))] for start in (0, 1))
     return counts or _holds_bus_address(cells)
 

@@ -13,17 +13,17 @@ _RADIX = re.compile(r"(?:memory_initialization|data)_radix[ \t]*+=[ \t]*+(\w+)")
 _ADDRESS_RADIX = re.compile(r"address_radix[ \t]*+=[ \t]*+(\w+)")
 _RADICES = {"2": 2, "bin": 2, "8": 8, "oct": 8, "10": 10, "dec": 10, "uns": 10}
 # What .coe and .mif files have besides their words.
-_FRAME = re.compile(
+_KEYWORDS = re.compile(
     r"\b(?:memory_initialization_radix|width|depth|address_radix|data_radix)[ \t]*+=[ \t]*+\w+"
     r"|\bmemory_initialization_vector[ \t]*+=|\b(?:content|begin|end)\b|[,;]"
     r"|(?<![\w\[\].])(?P<place>[\w\[\].]++)[ \t]*+:"
 )
 _DUMPED_BYTE = re.compile(r"(?:0x)?[0-9a-f]{2}|xx")
 _INTEL_RECORD = re.compile(r":(?:[0-9a-f]{2}){5,260}")
-_INTEL_DATA = 0
+_INTEL_DATA = 0  # a record's type
 
 
-def without_frame(text: str) -> tuple[str, int | None]:
+def without_keywords(text: str) -> tuple[str, int | None]:
     """The words of a .coe or .mif file and their radix; any other text comes back as it is."""
     if not (declared := _RADIX.search(text)):
         return text, None
@@ -31,12 +31,12 @@ def without_frame(text: str) -> tuple[str, int | None]:
     of_addresses = _ADDRESS_RADIX.search(text)
     address_radix = _RADICES.get(of_addresses[1], 16) if of_addresses else 16
 
-    def unframed(match: re.Match[str]) -> str:
-        # A range is filling, which single words may overwrite: it stands at its last address.
+    def blanked(match: re.Match[str]) -> str:
+        # A range of addresses is padding, which single words may overwrite. Keep only its last.
         place = number_of((match["place"] or "").rstrip("]").rpartition(".")[2], address_radix)
         return " " if place is None else f" @{place:x} "
 
-    return _FRAME.sub(unframed, text), _RADICES.get(declared[1], 16)
+    return _KEYWORDS.sub(blanked, text), _RADICES.get(declared[1], 16)
 
 
 def refuse_dump(rows: Sequence[Row]) -> None:
@@ -142,9 +142,10 @@ def read_intel_hex(text: str) -> Table | None:
         if index < start and not line.startswith(":"):
             continue  # A title.
         record = bytes.fromhex(line[1:]) if _INTEL_RECORD.fullmatch(line) else b""
-        if not record or sum(record) % 256 or record[0] != len(record) - 5 or record[0] % 2:
+        data = record[4:-1]  # Byte count, address (two bytes), type, data, checksum.
+        if not record or sum(record) % 256 or record[0] != len(data) or len(data) % 2:
             table.items.append(Remark(number, "this is not an Intel HEX record of whole entries"))
         elif record[3] == _INTEL_DATA:
-            pairs = zip(record[4:-1:2], record[5:-1:2], strict=True)
+            pairs = zip(data[0::2], data[1::2], strict=True)
             table.items += [pair_item(number, *pair) for pair in pairs]
     return table

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import cache
 
 from ov7670.sensor.registers import lookup
 from ov7670.settings.settings import Settings
@@ -12,7 +13,6 @@ from ov7670.settings.setup import Setup
 from sccb_master import Delay, Write
 
 from .entries import DELAY_MARKER, END_MARKER, MARKER_ADDRESS, MARKER_DELAY
-from .meaning import meaning, milliseconds
 
 Steps = Sequence[Write | Delay]
 STYLES = ("table", "c", "mem", "json")
@@ -39,7 +39,8 @@ def print_table(settings: Settings, xclk_freq: float, style: str = "table") -> s
         f"PCLK {timing.pclk_freq / 1e6:.5g} MHz from XCLK {xclk_freq / 1e6:.6g} MHz",
         regs_command(settings, xclk_freq),
     ]
-    return "".join(f"{line}\n" for line in _PRINTERS[style](heading, steps))
+    printer = {"table": _table, "c": _c, "mem": _mem}[style]
+    return "".join(f"{line}\n" for line in printer(heading, steps))
 
 
 def regs_command(settings: Settings, xclk_freq: float) -> str:
@@ -58,6 +59,25 @@ def option_words(settings: Settings) -> Iterator[str]:
         else:
             parts = value if isinstance(value, list) else [value]
             yield from (f"--{option}", ",".join(str(part).removesuffix(".0") for part in parts))
+
+
+def milliseconds(delay: Delay) -> float:
+    return float(f"{delay.seconds * 1000:.9g}")
+
+
+@cache
+def meaning(write: Write) -> str:
+    """The register's job, then each flag that is set and the value of each wider field."""
+    register = lookup(write.addr)
+    if not register.fields:
+        return register.description
+    parts = []
+    for field in register.fields:
+        if field.high != field.low:
+            parts.append(f"{field.description} = {field.read(write.data)}")
+        elif field.read(write.data):
+            parts.append(field.description)
+    return f"{register.description.partition(';')[0]}: {'; '.join(parts) or 'all off'}"
 
 
 def step_dict(step: Write | Delay) -> dict[str, object]:
@@ -106,10 +126,3 @@ def _mem(heading: list[str], steps: Steps) -> Iterator[str]:
     yield from (
         f"{address:02X}{value:02X} // {comment}" for address, value, comment in _pairs(steps)
     )
-
-
-_PRINTERS: dict[str, Callable[[list[str], Steps], Iterator[str]]] = {
-    "table": _table,
-    "c": _c,
-    "mem": _mem,
-}

@@ -9,14 +9,15 @@ from os import PathLike
 from pathlib import Path
 
 from ov7670.settings.text_files import UnreadableFile, read_text
+from sccb_master.tables import OV7670_ID
 
 from .columns import holds_pair, read_columns
-from .entries import DEVICE_IDS, MOST_BYTES, Remark, Table, TableError, excerpt
+from .entries import MOST_BYTES, Remark, Table, TableError, as_remarks, excerpt
 from .known_names import for_another_sensor
 from .layout import names_columns
-from .memory import holds_word, read_intel_hex, read_memory, refuse_dump, without_frame
+from .memory import holds_word, read_intel_hex, read_memory, refuse_dump, without_keywords
 from .rows import delimiter_of, digits_of, split_rows
-from .source import Language, Sensor, read_source
+from .source import Language, Target, read_source
 
 _MOST_LISTED = 20
 _Path = str | PathLike[str]
@@ -51,7 +52,7 @@ def read_table(
     all else that may be sent. Raises TableError if there is no table, or a choice to make; its
     message then tells the user to pass `option`. Headers are looked for in `include_dirs` too.
     """
-    return _read(path, picks, option, Sensor(min(DEVICE_IDS), 8, is_ov7670=True), include_dirs)
+    return _read(path, picks, option, Target(OV7670_ID, 8, is_ov7670=True), include_dirs)
 
 
 def read_writes(
@@ -59,7 +60,7 @@ def read_writes(
     picks: Sequence[str] = (),
     option: str = "--table",
     *,
-    device: int = 0x21,
+    device: int = OV7670_ID,
     address_bits: int = 8,
     include_dirs: _Paths = (),
 ) -> Table:
@@ -67,12 +68,12 @@ def read_writes(
     there are no markers, since 0xFF is a register like any other; with 16, 0xFFFF is the marker.
     """
     with for_another_sensor():
-        sensor = Sensor(device, address_bits, is_ov7670=False)
+        sensor = Target(device, address_bits, is_ov7670=False)
         return _read(path, picks, option, sensor, include_dirs)
 
 
 def _read(
-    path: _Path, picks: Sequence[str], option: str, sensor: Sensor, include_dirs: _Paths
+    path: _Path, picks: Sequence[str], option: str, sensor: Target, include_dirs: _Paths
 ) -> Table:
     try:
         text = read_text(path, most_bytes=MOST_BYTES)
@@ -107,7 +108,7 @@ def _read(
                 f"choose with {option} NAME or {option} LINE, repeated to join several"
             )
         chosen[0].insert_doubts([d for d in chosen[0].unread_code if d.address or d.is_entry])
-        notes += [Remark(*doubt[:2]) for doubt in chosen[0].unread_code]
+        notes += as_remarks(chosen[0].unread_code)
         notes += [
             Remark(table.line, f"{table.label} was left out; {option} {table.line} reads it")
             for table in tables
@@ -123,7 +124,7 @@ def _read(
 
 
 def _find_tables(
-    text: str, path: Path, include_dirs: list[Path], suffix: str, sensor: Sensor
+    text: str, path: Path, include_dirs: list[Path], suffix: str, sensor: Target
 ) -> tuple[list[Table], list[Remark]]:
     """Every table in order of line, and notes on the file as a whole."""
     language = _language(text, suffix)
@@ -132,15 +133,15 @@ def _find_tables(
     else:
         tables, notes = read_source(text, path, include_dirs, language, sensor)
     parts = [table.narrowed(sensor.device, sensor.address_bits) for table in tables]
-    if sensor.is_ov7670 or sensor.address_bits > 8:
+    if sensor.has_markers:
         parts = [part for table in parts for part in table.split_at_ends(sensor.address_bits)]
     found = [part for part in parts if (part.writes or part.unresolved) and not _lists_names(part)]
     if suffix == ".json" and any(table.likely for table in found):
-        # Our own has the settings beside the steps, and `gain` is also a register's name.
+        # Our own JSON has the settings beside the steps, and `gain` is also a register's name.
         found = [table for table in found if table.likely or table.name != "settings"]
     if suffix and not any(table.writes for table in found) and _language(text, "") is not language:
         by_content = _find_tables(text, path, include_dirs, "", sensor)  # The name may mislead.
-        # Lines of code can pass for rows, so those must show more.
+        # Lines of code can pass for rows, so believe those only if they write COM7.
         is_code = language is not None and _language(text, "") is None
         if any(table.writes_com7 if is_code else table.writes for table in by_content[0]):
             return by_content
@@ -148,19 +149,22 @@ def _find_tables(
 
 
 def _lists_names(table: Table) -> bool:
-    """`COM7 = 0x12` gives a register's address, not its value."""
+    """Whether it only defines names: `COM7 = 0x12` gives a register's address, not its value."""
     same = sum(write.addr == write.data for write in table.writes if 0 < write.addr < 0xFF)
     return same > 1 and same * 2 > len(table.writes)
 
 
 def _read_rows(text: str, suffix: str) -> tuple[list[Table], list[Remark]]:
+    """Read a file that is not source code: as columns, or as the contents of a memory."""
     memory_file = suffix in _MEMORY_SUFFIXES
     notes: list[Remark] = []
     if table := read_intel_hex(text):
         return [table], notes
-    text, radix = without_frame(text)
+    text, radix = without_keywords(text)
     delimiter = delimiter_of(text)
     rows = list(split_rows(text, delimiter, notes))
+    if not rows:
+        return [], notes
     refuse_dump(rows)
     words, pairs = sum(map(holds_word, rows)), sum(map(holds_pair, rows))
     # Bytes that come one to a line, or many, are not in columns.
@@ -170,8 +174,6 @@ def _read_rows(text: str, suffix: str) -> tuple[list[Table], list[Remark]]:
         single = 0  # Such a row has lost a cell.
     streamed = single > 4 * pairs or wide > (0 if memory_file else max(pairs - 1, 0) // 2)
     headed = any(map(names_columns, rows[:10]))
-    if not rows:
-        return [], notes
     if radix is None and pairs >= max(words, 1) and (headed or not streamed):
         return read_columns(rows, radix=16 if memory_file else None), notes
     if words or streamed or radix:

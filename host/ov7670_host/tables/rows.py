@@ -11,7 +11,7 @@ from typing import NamedTuple
 from .entries import UNCLOSED_COMMENT, Remark
 
 # The last form is a decimal number that a spreadsheet took for a fraction.
-_MARKED = re.compile(
+_WITH_RADIX = re.compile(
     r"(?:0x|\$|\d{0,2}'h)([0-9a-f]{1,8})|([0-9a-f]{1,8})h|0b([01]{8})|(\d{1,5})\.0+"
 )
 _BARE = re.compile(r"[0-9a-f]{1,24}")
@@ -23,7 +23,7 @@ _PIECES = re.compile(
     r"""(?P<block>/\*(?s:.*?)(?:\*/|(?P<unclosed>\Z)))
     |(?<![^,;\t|\n ])"(?P<quoted>(?:[^"]|""){0,2000}+)"(?=[ ]{0,40}(?:[,;\t|\n]|\Z))
     |\#(?:n/a|(?:ref|value|num|div/0)!|name\?|\d[ ][a-z]{3}(?=[^\n]{0,200}[,;\t]))  # Not comments.
-    |(?P<remark>//|\#|--)|(?P<newline>\n)|[^,;\t|\n"/\#-]+|.""",
+    |(?P<comment>//|\#|--)|(?P<newline>\n)|[^,;\t|\n"/\#-]+|.""",
     re.VERBOSE,
 )
 
@@ -39,7 +39,7 @@ class Row(NamedTuple):
 def digits_of(cell: str) -> str:
     """The digits of a number in any spelling, or nothing."""
     word = cell.replace("_", "")
-    if match := _MARKED.fullmatch(word):
+    if match := _WITH_RADIX.fullmatch(word):
         return match[1] or match[2] or f"{int(match[3], 2) if match[3] else int(match[4]):02x}"
     return word if _BARE.fullmatch(word) else ""
 
@@ -49,11 +49,11 @@ def is_byte(cell: str) -> bool:
 
 
 def shows_radix(cell: str) -> bool:
-    return bool(_MARKED.fullmatch(cell.replace("_", "")))
+    return bool(_WITH_RADIX.fullmatch(cell.replace("_", "")))
 
 
 def number_of(cell: str, radix: int) -> int | None:
-    """`radix` is for a number that shows none."""
+    """`radix` applies unless the cell shows its own, as with 0x."""
     try:
         return int(digits_of(cell), 16 if shows_radix(cell) else radix)
     except ValueError:
@@ -99,7 +99,7 @@ def split_rows(text: str, delimiter: str, notes: list[Remark]) -> Iterator[Row]:
                 text += "\n"
             elif len(cells) == 1 and not "".join(cells[0][-3:]).strip():
                 row_line = line + piece.count("\n")
-        elif match["remark"] and (delimiter == " " or not _is_prose(cells[-1])):
+        elif match["comment"] and (delimiter == " " or not _is_prose(cells[-1])):
             position = text.index("\n", position)
         elif piece == delimiter != " ":
             cells.append([])

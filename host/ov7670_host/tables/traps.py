@@ -25,7 +25,7 @@ _WINDOW_SLACK = 10
 _OV7725_QVGA = 0x40  # in COM7, where the OV7670 has no bit
 _OTHER_SENSOR = re.compile(r"(?i)(ov|gc)_?(?!767[05])\d{4}")
 _LINUX_QCIF = {reg.COM3.ZOOM: 0, reg.COM3.DOWNSAMPLE: 1, reg.SCALING_PCLK_DELAY.DELAY: 0x52}
-#: What a part of a set-up must write itself, for its scaler or its window to be judged.
+#: A partial set-up's scaler or window is checked only if it writes all of these registers.
 _SCALER = {register.address for register in (reg.COM3, reg.COM14, reg.SCALING_PCLK_DIV)}
 _WINDOW = {register.address for register in (reg.HSTART, reg.HSTOP, reg.VSTRT, reg.VSTOP)}
 _PINS = {
@@ -52,8 +52,8 @@ class Trap(NamedTuple):
     line: int | None
 
 
-def unbelievable(table: Table, registers: RegisterFile) -> tuple[reg.Register, str] | None:
-    """Why the table gives no picture that can be believed, and the register that shows it."""
+def unknown_mode(table: Table, registers: RegisterFile) -> tuple[reg.Register, str] | None:
+    """Why the table's size and format cannot be told, with the register that shows it; or None."""
     sent = read_out(registers)
     if _is_for_another_sensor(table.name, registers, sent):
         return reg.HSTOP, "this looks like another sensor's table: its window is not an OV7670's"
@@ -84,23 +84,23 @@ def _is_for_another_sensor(name: str, registers: RegisterFile, sent: Readout) ->
 
 
 def find_traps(
-    table: Table, registers: RegisterFile, xclk_freq: float, is_sure: bool
+    table: Table, registers: RegisterFile, xclk_freq: float, all_read: bool
 ) -> list[Trap]:
-    """`registers` are as the table leaves them, which `is_sure` unless a part was not read."""
+    """`registers` are as the table leaves them. Unless `all_read`, only some checks are made."""
     last_write: dict[int, int] = {}
     for line, step in table.entries:
         if is_reset(step):
             last_write.clear()
         elif isinstance(step, Write):
             last_write[step.addr] = line
-    sent, why = read_out(registers), unbelievable(table, registers)
+    sent, why = read_out(registers), unknown_mode(table, registers)
     # Without COM7 it is a part of a set-up, and what it lacks may be in another part.
-    is_whole = is_sure and table.writes_com7
+    is_whole = all_read and table.writes_com7
     findings = list(_sequence(table.entries, is_whole))
     findings += [(reg.lookup(f.address), message) for f, message in _PINS.items() if registers[f]]
-    if is_sure and why and _is_for_another_sensor(table.name, registers, sent):
+    if all_read and why and _is_for_another_sensor(table.name, registers, sent):
         findings = [why]
-    elif is_sure:
+    elif all_read:
         findings += _format(registers, sent) if is_whole else ()
         findings += _clocks(registers, xclk_freq)
         if is_whole or last_write.keys() >= _SCALER:
@@ -111,19 +111,17 @@ def find_traps(
         if is_whole and reg.RSVD_B0.address not in {*last_write, *doubted}:
             message = "0xB0 is never written; colours are wrong (green or magenta) until it is 0x84"
             findings.append((reg.RSVD_B0, message))
-    traps = [
-        Trap(
-            register.name, message, (line[0] if line else last_write.get(register.address)) or None
-        )
-        for register, message, *line in findings
-    ]
+    traps = []
+    for register, message, *own_line in findings:
+        place = own_line[0] if own_line else last_write.get(register.address)
+        traps.append(Trap(register.name, message, place or None))
     if xclk_freq < XCLK_MIN:
         rated = "the sensor is rated from 10, and known to work at 8"
         traps.append(Trap(reg.CLKRC.name, f"XCLK is {xclk_freq / 1e6:g} MHz; {rated}", None))
     return traps
 
 
-def _sequence(entries: Sequence[Entry], is_sure: bool) -> Iterator[_Finding]:
+def _sequence(entries: Sequence[Entry], all_read: bool) -> Iterator[_Finding]:
     registers = RegisterFile()
     reset_line, waited, writes = None, 0.0, 0
     resized: int | None = None
@@ -131,14 +129,14 @@ def _sequence(entries: Sequence[Entry], is_sure: bool) -> Iterator[_Finding]:
         if isinstance(step, Delay):
             waited += step.seconds
             continue
-        if is_sure and reset_line is not None and waited < _RESET_SECONDS and not is_reset(step):
+        if all_read and reset_line is not None and waited < _RESET_SECONDS and not is_reset(step):
             message = "no wait after the reset: unless the sender pauses 1 ms, writes may be lost"
             yield reg.COM7, message, reset_line
         # Controllers that have no wait repeat the reset, and rely on their gap between writes.
         reset_line, waited = (line if is_reset(step) and reset_line is None else None), 0.0
         register = reg.lookup(step.addr)
         if is_reset(step):
-            if writes and is_sure:
+            if writes and all_read:
                 yield reg.COM7, f"this reset undoes the {writes} write(s) before it", line
             writes, resized = 0, None
         else:
@@ -146,9 +144,8 @@ def _sequence(entries: Sequence[Entry], is_sure: bool) -> Iterator[_Finding]:
             if resized is None and registers.rewrites_window(step):
                 resized = line
         # Some controllers read a table's entries for the ID registers, and compare.
-        if register.access is reg.Access.READ_ONLY and not (
-            step.data == register.default and writes < 5
-        ):
+        is_id_check = step.data == register.default and writes < 5
+        if register.access is reg.Access.READ_ONLY and not is_id_check:
             yield register, f"{register.name} is read-only; this write does nothing", line
         if step.addr > _LAST_REGISTER.address:
             message = (
@@ -157,7 +154,7 @@ def _sequence(entries: Sequence[Entry], is_sure: bool) -> Iterator[_Finding]:
             )
             yield register, message, line
         registers.run([step])
-    if is_sure and resized is not None and registers.automatic_window:
+    if all_read and resized is not None and registers.automatic_window:
         message = (
             "the size changes while TSLB[0] is on, so the sensor rewrites the window and lines "
             "may come out short; write TSLB=0x04 first"
@@ -181,7 +178,7 @@ def _format(registers: RegisterFile, sent: Readout) -> Iterator[_Finding]:
 
 def _scaler(registers: RegisterFile, sent: Readout) -> Iterator[_Finding]:
     if sent.format is Format.BAYER or sent.sensor is Sensor.OV7675:
-        return  # One byte a pixel has dividers of its own, and so has that sensor.
+        return  # Bayer's one byte a pixel, and the OV7675, need other dividers.
     output = registers[reg.COM14.PCLK_DIVIDER] if registers[reg.COM14.DIVIDE_PCLK] else 0
     bypassed = registers[reg.SCALING_PCLK_DIV.BYPASS]
     scaler = 0 if bypassed else registers[reg.SCALING_PCLK_DIV.DIVIDER]

@@ -23,6 +23,7 @@ from ..entries import (
     missing_address,
     pair_item,
     word_item,
+    write_of,
 )
 from ..known_names import ADDRESS_NAME, VALUE_NAME, is_address_name
 from .names import is_harmless
@@ -34,33 +35,38 @@ _WAIT = re.compile(r"(?i)(?:u\d+|post)?_?(?:delay|dly|wait|sleep|pause|(?=ms))_?
 _WIDE_COLUMNS = ("address", "value", "mask", "delay_ms")
 
 
-class Sensor(NamedTuple):
+class Target(NamedTuple):
     """What the tables are for. `device` is its 7-bit bus address."""
 
     device: int
     address_bits: int
     is_ov7670: bool
-    received: tuple[Item, ...] = ()  #: Before the table that is being read.
+    received: tuple[Item, ...] = ()  #: What the tables picked before this one have sent.
+
+    @property
+    def has_markers(self) -> bool:
+        """To another sensor with 8-bit addresses, 0xFF is a register like any other."""
+        return self.is_ov7670 or self.address_bits > 8
 
     def is_at(self, value: Scalar) -> bool:
-        return value.number in (self.device, self.device << 1, self.device << 1 | 1)
+        return value.number in (self.device, self.device << 1, (self.device << 1) | 1)
 
-    def could_take(self, table: Table) -> bool:
-        """Whether these could be its writes, as a font, a picture or a palette could not."""
-        addresses = [w.addr & 0xFF for w in table.writes if w.addr & 0xFF not in (0, 0xFF)]
+    def is_plausible(self, table: Table) -> bool:
+        """Whether the addresses are plausible. Those of a font, a picture or a palette are not."""
+        addresses = [w.addr & 0xFF for w in table.writes if (w.addr & 0xFF) not in (0, 0xFF)]
         beyond = sum(address > reg.SATCTR.address for address in addresses)
         is_varied = len(addresses) < 12 or len(set(addresses)) * 3 > len(addresses)
         return not self.is_ov7670 or (is_varied and beyond * 5 <= len(table.items))
 
-    def shows_in(self, table: Table) -> bool:
+    def looks_like_table(self, table: Table) -> bool:
         """Whether bare numbers give a sign of being a table: by name, or by what they write."""
         ends = len(table.items) > 1 and any(map(is_end, table.items))
         signs = _TABLE_NAME.search(table.name) or table.writes_com7 or ends or not self.is_ov7670
-        return bool(signs) and self.could_take(table)
+        return bool(signs) and self.is_plausible(table)
 
 
 def _wait(line: int, name: str, amount: Scalar) -> Entry | None:
-    """Of `("delay", 5)` or `.wait_us = 100`. Without a unit, it is in ms from 1 up, else in s."""
+    """The wait in `("delay", 5)` or `.wait_us = 100`. With no unit: seconds below 1, else ms."""
     if not (match := _WAIT.fullmatch(name)) or amount.number is None or amount.number < 0:
         return None
     unit = match[1] or ("s" if amount.number < 1 else "ms")
@@ -83,7 +89,7 @@ def read_word(line: int, word: Scalar) -> Item:
     return word_item(line, word.whole)
 
 
-def read_arrays(lists: Iterable[Array], sensor: Sensor) -> Iterator[Table]:
+def read_arrays(lists: Iterable[Array], sensor: Target) -> Iterator[Table]:
     """Each array that is a table, and each array of values with that of its addresses."""
     arrays = list(lists)
     members = (member for array in arrays for member in array.members)
@@ -113,7 +119,7 @@ def _paired(addresses: Array, values: Array) -> Table:
     return table
 
 
-def read_array(array: Array, sensor: Sensor) -> Table | None:
+def read_array(array: Array, sensor: Target) -> Table | None:
     members, keys, is_rom = array.members, list(array.keys.values()), array.type.startswith("rom")
     table = Table(name=excerpt(array.name.strip("_") and array.name), line=array.line)
     table.owner = array.owner
@@ -124,19 +130,18 @@ def read_array(array: Array, sensor: Sensor) -> Table | None:
     evident = False
     if records:
         table.items = [item for member in members for item in _read_record(member, sensor)]
-        plain = ("address" in r.cells or any(scalar(m).marked for m in r.members) for r in records)
-        evident = sum(plain) * 2 >= len(records)
-    elif any(number.marked for number in numbers) and not _is_bytes(array):
+        evident = sum(map(_looks_like_entry, records)) * 2 >= len(records)
+    elif any(number.hex_like for number in numbers) and not _is_bytes(array):
         table.items = [read_word(number.line, number) for number in numbers]
     elif keys and not is_rom:
         table.items = [read_pair(key.line, key, scalar(value)) for key, value in array.pairs]
-        evident = sum(key.marked for key in keys) * 2 > len(keys)
-    elif len(numbers) >= 4 and any(n.marked for n in numbers) and not _lists_addresses(array):
+        evident = sum(key.hex_like for key in keys) * 2 > len(keys)
+    elif len(numbers) >= 4 and any(n.hex_like for n in numbers) and not _is_not_pairs(array):
         pairs = zip(numbers[0::2], numbers[1::2], strict=False)
         table.items = [read_pair(address.line, address, value) for address, value in pairs]
         if len(numbers) % 2 and numbers[-1].number != 0xFF:
             table.items.append(Remark(numbers[-1].line, "this address has no value"))
-        evident = any(number.marked and number.number is None for number in numbers[0::2])
+        evident = any(number.hex_like and number.number is None for number in numbers[0::2])
     if not (table.writes or evident):
         return None
     places = [key.whole for key in keys if key.whole is not None]
@@ -155,7 +160,7 @@ def read_array(array: Array, sensor: Sensor) -> Table | None:
     if line := max(part.changed_at for part in (array, *records)):
         table.insert_doubts([Doubt(line, f"this function changes {table.label}")])
     is_for_another_part = is_harmless(array.name) and not table.writes_com7
-    table.likely = (evident or sensor.shows_in(table)) and not is_for_another_part
+    table.likely = (evident or sensor.looks_like_table(table)) and not is_for_another_part
     table.inner = array.type == "part"
     return table
 
@@ -174,7 +179,7 @@ def in_rom_order(placed: Iterable[tuple[int, Item]]) -> list[Item]:
         elif previous is not None and place != previous + 1 and not gap:
             gap = missing_address(item.line, previous + 1)
         items.append(item)
-        if gap and isinstance(write := item[-1], Write):
+        if gap and (write := write_of(item)):
             items.append(gap._replace(address=write.addr))
         previous, last = place, item
     return items
@@ -183,7 +188,11 @@ def in_rom_order(placed: Iterable[tuple[int, Item]]) -> list[Item]:
 def _is_record(value: Array) -> bool:
     nests = any(isinstance(member, Array) and len(member.cells) > 1 for member in value.members)
     is_short = len(value.cells) <= (5 if value.keys else 3) or len(_columns(value)) == 4
-    return is_short and not nests and not any(key.marked for key in value.keys.values())
+    return is_short and not nests and not any(key.hex_like for key in value.keys.values())
+
+
+def _looks_like_entry(record: Array) -> bool:
+    return "address" in record.cells or any(scalar(m).hex_like for m in record.members)
 
 
 def _columns(record: Array) -> tuple[str, ...]:
@@ -200,8 +209,8 @@ def _is_bytes(array: Array) -> bool:
     return narrow * 2 > len(array.cells) // 2
 
 
-def _lists_addresses(array: Array) -> bool:
-    """Or anything else that is not pairs: a curve rises, and an index by name has no order."""
+def _is_not_pairs(array: Array) -> bool:
+    """Whether these bytes are not pairs, but addresses, a rising curve, or indexed by name."""
     numbers = [scalar(member).register or 0 for member in array.members]
     among = sum(number in MODE_REGISTERS for number in numbers[1::2])
     is_marked_end = 4 < len(numbers) <= 8 and numbers[-2] == 0xFF
@@ -210,7 +219,7 @@ def _lists_addresses(array: Array) -> bool:
     return rises or by_name or among * 3 > len(numbers) or "addr" in array.name.lower()
 
 
-def _read_record(record: Value, sensor: Sensor) -> list[Item]:
+def _read_record(record: Value, sensor: Target) -> list[Item]:
     """A write, a wait, or a write and the wait after it."""
     if not isinstance(record, Array):
         stray = scalar(record)

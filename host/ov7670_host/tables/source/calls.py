@@ -1,4 +1,4 @@
-"""One call in a program. It is followed, or understood by its name, or harmless, or doubted."""
+"""A call in a program: it is followed, recognised by its name, ignored, or reported as unknown."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ from itertools import pairwise
 
 from sccb_master import Delay
 
-from ..entries import MARKER_DELAY, Doubt, Entry, excerpt, written
+from ..entries import MARKER_DELAY, Doubt, Entry, excerpt, write_of, written
 from ..known_names import VALUE_NAME, is_address_name
-from .bus import Bus, Note, writes
-from .expressions import Expressions
-from .names import is_harmless, last_name, tells_status
+from .bus import Bus, Note, has_write
+from .expressions import Evaluator
+from .names import is_harmless, last_name, returns_status
 from .tree import Node
 from .values import NOTHING, STATUS, Arguments, Array, Pointer, Scalar, Value, scalar
 from .writers import SOME_BITS, WRITER, Writers
@@ -30,9 +30,9 @@ Follow = Callable[[], Value]
 
 
 class Calls:
-    def __init__(self, memory: Expressions, bus: Bus) -> None:
-        self._memory, self._bus, self._writers = memory, bus, Writers(memory, bus)
-        self._plumbing = 0  # Above 0 inside a function that writes one register.
+    def __init__(self, evaluator: Evaluator, bus: Bus) -> None:
+        self._evaluator, self._bus, self._writers = evaluator, bus, Writers(evaluator, bus)
+        self._writer_depth = 0  # Above 0 inside a function that writes one register.
 
     def call(
         self, node: Node, arguments: Arguments, names: list[str], follow: Follow | None
@@ -53,22 +53,22 @@ class Calls:
         elif follow:
             return self._follow(node, arguments, names, follow)
         else:
-            known = harmless or bool(self._plumbing and _ONE_BYTE.search(name))
-            known = known or self._writers.understand(node, name, arguments)
-            if not known and ("reset" not in name or writes(bus.events)):
+            known = harmless or bool(self._writer_depth and _ONE_BYTE.search(name))
+            known = known or self._writers.recognise(node, name, arguments)
+            if not known and ("reset" not in name or has_write(bus.events)):
                 message = f"{excerpt(node.source)} could not be followed, and may write registers"
                 bus.add(Doubt(node.line, message))
             fills = re.search(r"^mem[scm]|read|recv", name)
             for value in given[:1] if name.startswith("mem") else given:
                 if fills or (isinstance(value, Pointer) and not WRITER.search(name)):
-                    self._memory.forget(value, node.source)
-            if not tells_status(name) and not WRITER.search(name):
+                    self._evaluator.forget(value, node.source)
+            if not returns_status(name) and not WRITER.search(name):
                 return Scalar(why=f"{excerpt(node.source)} is not a constant")
         return STATUS
 
     def _wait(self, node: Node, name: str, given: list[Value], follow: Follow | None) -> Value:
         bus, mark = self._bus, len(self._bus.events)
-        if bus.is_open or (follow and follow() and writes(bus.events[mark:])):
+        if bus.is_open or (follow and follow() and has_write(bus.events[mark:])):
             return NOTHING
         bus.take_back(mark)
         amount = scalar(given[0]).number if given else None
@@ -85,30 +85,30 @@ class Calls:
         """`read(device, register)`, or with `&value` after them."""
         last = node.parts[-1] if len(given) > 1 else node
         if last.kind == "name" and VALUE_NAME.search(last.text):
-            given[-1] = self._memory.place(last) or NOTHING  # C++ needs no `&`.
+            given[-1] = self._evaluator.place(last) or NOTHING  # C++ needs no `&`.
         inputs = [value for value in given if isinstance(value, Scalar)]
         after = [scalar(b) for a, b in pairwise(given) if self._bus.sensor.is_at(scalar(a))]
         others = any(value.number for value in inputs[:-1])
         address = after[0] if after else inputs[-1] if inputs and not others else NOTHING
-        self._memory.spend(node, len(self._bus.events) // 16)
-        number = self._bus.read(address.register if address.marked and address in inputs else None)
-        value = Scalar(number, f"{excerpt(node.source)} is not a constant")
+        self._evaluator.spend(node, len(self._bus.events) // 16)
+        register = address.register if address.hex_like and address in inputs else None
+        value = Scalar(self._bus.read(register), f"{excerpt(node.source)} is not a constant")
         # Before the register, what is not a number is a handle.
         outputs = [v for v in given[len(given) > 1 :] if not isinstance(v, Scalar)]
         for output in outputs:
-            self._memory.forget(output, node.source)
+            self._evaluator.forget(output, node.source)
         if outputs and isinstance(outputs[-1], Pointer):
-            self._memory.store(*outputs[-1], value)
+            self._evaluator.store(*outputs[-1], value)
         return STATUS if outputs else Array({0: value}) if "readfrom" in name else value
 
     def _follow(self, node: Node, arguments: Arguments, names: list[str], follow: Follow) -> Value:
-        """A function of a register and a value is taken to write it, however it works the pins,
+        """A function of a register and a value is assumed to write it, however it drives the pins,
         unless it is seen to do something else.
         """
         bus, harmless, count = self._bus, is_harmless(node.text), _address_place(names) + 2
         given = [arguments.get(i, arguments.get(n, NOTHING)) for i, n in enumerate(names)]
         # Where the parameters' names say nothing, the arguments may: a handle and a hex number.
-        is_hex = [scalar(value).marked for value in given[:-1]]
+        is_hex = [scalar(value).hex_like for value in given[:-1]]
         is_plain = count == 1 and is_hex in ([True], [False, True])
         is_plain &= not _SIZED.search(str(names))
         given = given if is_plain else given[:count]
@@ -119,25 +119,25 @@ class Calls:
             and isinstance(given[-1], Scalar | Pointer)
             and not (harmless or SOME_BITS.search(last_name(node.text).lower()))
         )
-        mark, detours = len(bus.events), bus.detours
-        self._plumbing += is_writer
+        mark, non_writes = len(bus.events), bus.non_writes
+        self._writer_depth += is_writer
         outer = self._writers.register
         self._writers.register = scalar(given[-2]).register if is_named or is_plain else outer
         result = follow()
         self._writers.register = outer
-        self._plumbing -= is_writer
+        self._writer_depth -= is_writer
         if harmless:  # Its calls of library functions are as harmless as it is.
             kept = bus.take_back(mark)
             doubted = (e for e in kept if isinstance(e, Doubt) and _CALLS_CAMERA.search(e.message))
-            matters = writes(kept) or any(doubted)
+            matters = has_write(kept) or any(doubted)
             bus.events += [event for event in kept if matters or isinstance(event, Entry)]
         if not is_writer:
             return result
         bus.add()
         seen = {(write.addr, write.data) for write in written(bus.events[mark:])}
         meant = {(scalar(given[-2]).register, scalar(given[-1]).whole)}
-        if seen == meant or (not seen and bus.detours == detours):
-            waits = [e for e in bus.take_back(mark) if isinstance(e, Entry) and not written([e])]
+        if seen == meant or (not seen and bus.non_writes == non_writes):
+            waits = [e for e in bus.take_back(mark) if isinstance(e, Entry) and not write_of(e)]
             self._writers.write(node, given)
             bus.add(*(wait for wait in waits[-1:] if getattr(wait.step, "seconds", 0) >= 1e-3))
         return STATUS
@@ -155,7 +155,7 @@ def _bytes_sent(name: str, given: list[Value]) -> list[Value]:
 
 
 def _address_place(names: list[str]) -> int:
-    """Which parameter is a register's address; -1 if none, or if more than a byte is at stake."""
+    """Which parameter is a register's address; -1 if none, or if another is a mask or a length."""
     if _SIZED.search(str(names)):
         return -1
     return max((i for i, name in enumerate(names[:3]) if is_address_name(name)), default=-1)

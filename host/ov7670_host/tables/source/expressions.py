@@ -1,4 +1,4 @@
-"""Variables and expressions, worked out as far as the file allows. Nothing in it is run."""
+"""Variables and expressions, evaluated as far as the file allows. None of its code is executed."""
 
 from __future__ import annotations
 
@@ -26,19 +26,19 @@ from .values import (
 _ELEMENT = Node("index", 0, source="this entry")
 
 
-class Expressions:
-    """Every change to a variable goes in the `journal`, so that it can be undone or doubted."""
+class Evaluator:
+    """Every change to a variable goes in the `journal`, so that a branch can be undone."""
 
     def __init__(self, program: Node, steps: int) -> None:
         self.globals = Array()
         self.scopes = [self.globals]
         self.journal: list[tuple[Array, Key, Value | None]] = []
-        self.lists: dict[int, Array] = {}  #: Each list in the source, as it first came out.
+        self.lists: dict[int, Array] = {}  #: Each list in the source, as first evaluated.
         self.overruns = 0  #: Counts reads past the end of a list.
         self._steps_left = steps
         fields = [n.parts for n in program.walk() if n.kind == "assign" and n.parts[0].parts]
         counts = Counter(target.text for target, _ in fields)
-        #: Such as `self.table = [...]`, which holds in methods that are read by themselves.
+        #: Fields that are set once, as `self.table = [...]`. Each method may rely on them.
         self._fixed = {
             target.text: value
             for target, value in fields
@@ -55,6 +55,7 @@ class Expressions:
         return value
 
     def spend(self, node: Node, steps: int) -> None:
+        """Count work against the limit that keeps a large or endless program from hanging us."""
         self._steps_left -= steps
         if self._steps_left < 0:
             raise TableError(f"line {node.line}: the expressions are too intricate to work out")
@@ -64,7 +65,7 @@ class Expressions:
         array.cells[key] = value
 
     def undo(self, mark: int) -> dict[Pointer, Value]:
-        """Returns what had been stored since the journal had this length."""
+        """Undo the stores since the journal had the length `mark`, and return them."""
         changes = {Pointer(array, key): array.cells[key] for array, key, _ in self.journal[mark:]}
         while len(self.journal) > mark:
             array, key, before = self.journal.pop()
@@ -80,7 +81,7 @@ class Expressions:
         return Scalar(why=f"{shown} has no single value in this file")
 
     def forget(self, value: Value, source: str) -> None:
-        """For what a call that is not followed may have changed."""
+        """Make unknown what `value` points to, since a call that is not followed may change it."""
         unknown = Scalar(why=f"{excerpt(source)} changes this")
         if isinstance(value, Pointer):
             self.store(*value, unknown)
@@ -89,6 +90,7 @@ class Expressions:
                 self.store(value, key, unknown)
 
     def place(self, node: Node, *, to_store: bool = False) -> Pointer | None:
+        """Where a variable, an element or a field is stored; None if that is not known."""
         if node.kind == "name":
             holders = (scope for scope in reversed(self.scopes) if node.text in scope.cells)
             return Pointer(next(holders, self.globals), node.text.removeprefix("::"))
@@ -103,7 +105,7 @@ class Expressions:
             return self._member(record, node, to_store)
         index = scalar(self.run(node.parts[1]))
         if isinstance(base, Array) and (key := index.key) is not None:
-            if to_store and (base.keys or (index.marked and key not in base.cells)):
+            if to_store and (base.keys or (index.hex_like and key not in base.cells)):
                 base.keys.setdefault(key, index._replace(line=node.line))
             return Pointer(base, key + len(base.cells) if isinstance(key, int) and key < 0 else key)
         if isinstance(base, Pointer) and isinstance(moved := _moved(base, index.whole), Pointer):
@@ -114,18 +116,18 @@ class Expressions:
 
     def _member(self, record: Value, node: Node, to_store: bool) -> Pointer:
         name = node.text
-        is_array = isinstance(record, Array) and not record.fields and "->" in node.source
-        if is_array and isinstance(record, Array) and isinstance(record.cells.get(0), Array):
-            record = record.cells[0]  # `table->value` is that of the first entry.
         if isinstance(record, Array):
+            first = record.cells.get(0)
+            if isinstance(first, Array) and not record.fields and "->" in node.source:
+                record = first  # `table->value` is that of the first entry.
             if name in record.fields and name not in record.cells:
                 return Pointer(record, record.fields.index(name))
             # The record's type may be in a header that is missing.
             is_pair = list(record.cells) == [0, 1] and not record.fields
             if is_pair and (VALUE_NAME.search(name) or ADDRESS_NAME.search(name)):
                 return Pointer(record, int(bool(VALUE_NAME.search(name))))
-            is_told = is_pair and len(self._tested) == 1
-            return Pointer(record, int(name not in self._tested) if is_told else name)
+            address_is_known = is_pair and len(self._tested) == 1
+            return Pointer(record, int(name not in self._tested) if address_is_known else name)
         # Two unknown objects may be one, so only the last to have this member set is remembered.
         if to_store:
             self.store(self.globals, f".{name}", Array())
@@ -145,7 +147,7 @@ class Expressions:
         name = node.text.removeprefix("::")
         number = {"true": 1, "false": 0}.get(name, known_value(name))
         why = f"{excerpt(node.source)} is not defined in this file"
-        return Scalar(number, why, marked=names_register(name), address=known_address(name))
+        return Scalar(number, why, hex_like=names_register(name), address=known_address(name))
 
     def _name(self, node: Node) -> Value:
         return self._load(self.place(node), node)
@@ -163,8 +165,8 @@ class Expressions:
         if node.text.lower().startswith("0x"):
             return literal(node.text)
         why = "needs 0x, or no quotes if decimal" if node.text.isdigit() else "is not a number"
-        text, address = node.text, known_address(node.text)
-        return Scalar(None, f'"{excerpt(text)}" {why}', text, names_register(text), None, address)
+        text, why = node.text, f'"{excerpt(node.text)}" {why}'
+        return Scalar(None, why, text, hex_like=names_register(text), address=known_address(text))
 
     def _concat(self, node: Node) -> Value:
         parts = [scalar(self.run(part))._replace(line=part.line) for part in node.parts]

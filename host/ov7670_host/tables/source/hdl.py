@@ -14,8 +14,8 @@ from tree_sitter import Node as Syntax
 from .tree import EMPTY, Node, Parsed
 
 _WORDS_ALONE = re.compile(r"""(?i)(?:\d*'[hb]\w+|x"\w+"|\{[^{}]*\}|[\s,;])++""")
-_VERILOG_FRAMES = ("$", "module m; $ endmodule", "case (_) $ endcase")
-_VHDL_FRAMES = (
+_VERILOG_TEMPLATES = ("$", "module m; $ endmodule", "case (_) $ endcase")
+_VHDL_TEMPLATES = (
     "$",
     *(f"architecture a of e is {body} end;" for body in ("$ begin", "begin $")),
     *(
@@ -35,7 +35,7 @@ def parse_verilog(text: str, lines: list[int]) -> Node:
     if text.strip() and _WORDS_ALONE.fullmatch(text):
         words = re.sub(r"(?<=[\w}])[ ,;]*(?=\s+[\d{'])|;", ",", text).rstrip(", \n")
         text = f"localparam regs = '{{{words}}};"
-    tree = _Verilog(tree_sitter_systemverilog.language, text, lines, _VERILOG_FRAMES)
+    tree = _Verilog(tree_sitter_systemverilog.language, text, lines, _VERILOG_TEMPLATES)
     return tree.lower(tree.root)
 
 
@@ -56,7 +56,7 @@ def _declared(at: Node, name: str, value: Node, descends: object) -> Node:
 
 
 def _chain(at: Node, pieces: list[Node]) -> Node:
-    """Of a condition and what it chooses, in turn, and last perhaps what is chosen otherwise."""
+    """An if-else chain from [condition, body, condition, body, ...] and an optional else body."""
     result = pieces.pop() if len(pieces) % 2 else EMPTY
     while pieces:
         chosen, condition = pieces.pop(), pieces.pop()
@@ -65,7 +65,7 @@ def _chain(at: Node, pieces: list[Node]) -> Node:
 
 
 class _Tree(Parsed):
-    """The grammars wrap everything in layers, which fall away here."""
+    """Lowers tree-sitter's nodes to ours, and drops the wrappers that have a single child."""
 
     def lower(self, node: Syntax) -> Node:
         children = [child for child in node.children if not _TIMING.fullmatch(child.type)]
@@ -171,7 +171,7 @@ class _Verilog(_Tree):
 
 class _VHDL(_Tree):
     def __init__(self, text: str, lines: list[int]) -> None:
-        super().__init__(tree_sitter_vhdl.language, text, lines, _VHDL_FRAMES)
+        super().__init__(tree_sitter_vhdl.language, text, lines, _VHDL_TEMPLATES)
         self._descending = set(_DESCENDING_TYPE.findall(text.lower()))
         self._spellings = {"true": "true", "false": "false"}
 

@@ -1,11 +1,11 @@
-"""What the name of a function tells, when its body is elsewhere or is all pins and clocks."""
+"""What the name of a function tells, when its body is in another file or only toggles pins."""
 
 from __future__ import annotations
 
 import re
 from functools import lru_cache
 
-# These are matched against a name's words: `i c init` for `I2C_Init`.
+# These are matched against a name's words, without its digits: `i c init` for `I2C_Init`.
 _OTHER_PART = re.compile(
     r"\b(\w*(print|gpio|lcd|uart|usart|irq|alloc|wdt)\w*|\w{0,2}log[a-z]?|logg\w+|dbg|debug|trace"
     r"|warn\w*|assert\w*|(put|get)(s|c|char)|serial|pins?|pinmode|digital|analog|tft|oled|display|screen"
@@ -57,5 +57,5 @@ def is_foreign(text: str) -> bool:
     return is_harmless(owner) or owner.lower().startswith("wire")
 
 
-def tells_status(name: str) -> bool:
+def returns_status(name: str) -> bool:
     return bool(_STATUS.search(last_name(name)))

@@ -11,7 +11,7 @@ from ov7670.settings.text_files import UnreadableFile, read_text
 
 from ..entries import MOST_BYTES, UNCLOSED_COMMENT, Doubt, Remark, TableError, excerpt
 
-MOST_INCLUDE_DEPTH, _MOST_MACRO_DEPTH = 8, 40
+_MOST_INCLUDE_DEPTH, _MOST_MACRO_DEPTH = 8, 40
 _STRING = r""""(?:\\.|[^"\\\n])*+"?|(?<!\w)'\\?.'"""
 _COMMENT = re.compile(rf"({_STRING})|//.*|/\*(?s:.*?)(?:\*/|(\Z))")
 _TOKEN = re.compile(rf"{_STRING}|'s?[hbdo]\w+|`?\w+|##|(?s:.)")
@@ -110,7 +110,7 @@ class Preprocessor:
         return self._guess(self.guessed[-1]) != asked.startswith("!")
 
     def _include(self, quoted: str, sign: str, line: int, before: str) -> str:
-        """A header that is not there matters only among entries: a name that it lacks is told."""
+        """A missing header is reported only amid entries. Its names are reported where used."""
         name, roots = quoted.strip('"<>').replace("\\", "/")[:200], self._roots
         places = (Path(os.path.realpath(top / name)) for top in (self._paths[-1].parent, *roots))
         path = next((p for p in places if any(map(p.is_relative_to, roots)) and p.is_file()), None)
@@ -125,8 +125,8 @@ class Preprocessor:
             raise TableError(f"line {line}: {error}") from None
         self._once |= {path} if "pragma once" in text else set()
         self._bytes_left -= max(len(text), 1000)
-        if self._bytes_left < 0 or len(self._paths) > MOST_INCLUDE_DEPTH:
-            limits = f"4 MB or nest over {MOST_INCLUDE_DEPTH} deep"
+        if self._bytes_left < 0 or len(self._paths) > _MOST_INCLUDE_DEPTH:
+            limits = f"4 MB or nest over {_MOST_INCLUDE_DEPTH} deep"
             raise TableError(f"line {line}: the headers pass {limits}; leave out those not needed")
         self._paths.append(path)
         text = self.run(text, sign, line)

@@ -9,16 +9,16 @@ from collections.abc import Callable
 from enum import Enum
 from pathlib import Path
 
-from ..entries import Doubt, Remark, Table, TableError, excerpt
-from .arrays import Sensor, read_arrays
+from ..entries import Doubt, Remark, Table, TableError, as_remarks, excerpt
+from .arrays import Target, read_arrays
 from .bus import Bus
 from .c import PRELUDE, parse_c
-from .functions import Unread, prefer_the_whole, read_functions
+from .functions import Unread, choose_likely, read_functions
 from .hdl import parse_verilog, parse_vhdl
-from .machine import Machine
+from .interpreter import Interpreter
 from .preprocessor import Preprocessor
 from .python import parse_python
-from .roms import Design, read_roms
+from .roms import HDLDesign, read_roms
 from .tree import Node
 from .values import scalar
 
@@ -41,7 +41,7 @@ class Language(Enum):
 
 
 def read_source(
-    text: str, path: Path, include_dirs: list[Path], language: Language, sensor: Sensor
+    text: str, path: Path, include_dirs: list[Path], language: Language, sensor: Target
 ) -> tuple[list[Table], list[Remark]]:
     """If an `#if` is left open, the file is read both ways, and what differs is in doubt."""
     text = _TITLE.sub(r"\1", text.lower() if text.isupper() else text)
@@ -65,7 +65,7 @@ def read_source(
 
 
 def _compare(tables: list[Table], others: list[Table], guessed: list[Remark]) -> list[Table]:
-    """Doubts what the other reading has otherwise, and returns the tables that only it has."""
+    """Add doubts where the two readings differ, and return the tables that only `others` has."""
     by_name, by_line = {t.name: t for t in others}, {(t.name, t.line): t for t in others}
     for table in tables:
         twin = by_line.get((table.name, table.line)) or by_name.get(table.name, table)
@@ -82,19 +82,20 @@ def _compare(tables: list[Table], others: list[Table], guessed: list[Remark]) ->
 
 
 def _holds(condition: str) -> bool | None:
+    """The value of an `#if`; None if the file does not settle it."""
     test = parse_c(f"_ = ({condition});", [0])
-    number = scalar(Machine(test, Bus(Sensor(0, 8, False)), 10_000).run(test)).number
+    number = scalar(Interpreter(test, Bus(Target(0, 8, is_ov7670=False)), 10_000).run(test)).number
     return None if number is None else bool(number)
 
 
 def _read(
-    text: str, reader: Preprocessor, language: Language, sensor: Sensor
+    text: str, reader: Preprocessor, language: Language, sensor: Target
 ) -> tuple[list[Table], list[Remark], list[Remark]]:
     program = _parse(text, reader, language)
-    machine = Machine(program, Bus(sensor), 500_000 + 2 * len(text))
+    interpreter = Interpreter(program, Bus(sensor), 500_000 + 2 * len(text))
     tables, hints, design = [], [], None
     if language in (Language.VERILOG, Language.VHDL):
-        tables = list(read_roms(design := Design(program, machine)))
+        tables = list(read_roms(design := HDLDesign(program, interpreter)))
         for node in program.walk():
             if node.kind == "error" or node.text.startswith("$readmem"):
                 fault = "loads another file" if node.text else "was not understood"
@@ -102,17 +103,17 @@ def _read(
                 reader.doubts += [Doubt(*hints[-1])] if node.text or _drops_word(node) else []
     unread: Unread = defaultdict(list)
     if not any(table.likely for table in tables):
-        tables += read_functions(program, machine, unread)
-    for table in read_arrays(machine.lists.values(), sensor):
+        tables += read_functions(program, interpreter, unread)
+    for table in read_arrays(interpreter.lists.values(), sensor):
         if design:
             table.insert_doubts(design.past_the_count(table.name, [*enumerate(table.items)]))
         tables.append(table)
     for table in tables:
         table.insert_doubts(reader.doubts[:3])
         table.unread_code = unread[None] + unread[table.name]
-    hints += [Remark(*doubt[:2]) for doubt in unread[None]]
-    prefer_the_whole(tables, text)
-    notes = [Remark(*doubt[:2]) for doubt in reader.doubts[:3]]
+    hints += as_remarks(unread[None])
+    choose_likely(tables, text)
+    notes = as_remarks(reader.doubts[:3])
     notes += [] if any(table.likely for table in tables) else hints[:1]
     return tables, notes, reader.guessed
 
@@ -138,7 +139,7 @@ def _parse(text: str, reader: Preprocessor, language: Language) -> Node:
 
 
 def _closed(text: str, reader: Preprocessor) -> str:
-    """A file may be cut short, or begin with a line of prose."""
+    """Balance the brackets, since a file may be cut short, or begin with a line of prose."""
     row, opened = 0, []
     for match in _BRACKETS.finditer(text):
         row += match[0] == "\n"

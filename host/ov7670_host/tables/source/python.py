@@ -10,7 +10,7 @@ import warnings
 from ..entries import Doubt, TableError, excerpt
 from .tree import EMPTY, ONE, ZERO, Node, for_each
 
-_PATIENCE = 2_000_000  # Characters that may be parsed again, to get past bad lines.
+_MOST_REPARSED = 2_000_000  # Characters: each bad line costs another parse of the whole file.
 # fmt: off
 _SIGNS = {
     "Add": "+", "Sub": "-", "Mult": "*", "Div": "div", "FloorDiv": "floor", "Mod": "mod",
@@ -39,9 +39,9 @@ _SHAPES = {
 
 
 def parse_python(text: str, doubts: list[Doubt]) -> Node:
-    """A line that Python 3 refuses is left out, and doubted unless it is Python 2's `print`."""
+    """A line that Python 3 refuses is left out, and reported unless it is Python 2's `print`."""
     rows = textwrap.dedent(re.sub(r"(?m)(^|[,;])[ \t]*//.*", r"\1", text)).split("\n")
-    for _ in range(_PATIENCE // max(len(text), _PATIENCE // 60) + 3):
+    for _ in range(_MOST_REPARSED // max(len(text), _MOST_REPARSED // 60) + 3):
         try:
             with warnings.catch_warnings(action="ignore"):
                 tree = ast.parse("\n".join(rows))

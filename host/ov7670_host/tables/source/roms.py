@@ -12,21 +12,21 @@ from ov7670.sensor.register_file import is_reset
 from ov7670.sensor.registers import MIDH, MIDL, PID, VER
 from sccb_master import Write
 
-from ..entries import Doubt, Item, Remark, Table, excerpt, is_end, word_item, written
+from ..entries import Doubt, Item, Remark, Table, excerpt, is_end, word_item, write_of, written
 from ..known_names import ADDRESS_NAME, VALUE_NAME, names_register
 from .arrays import in_rom_order, read_word
-from .machine import Machine
+from .interpreter import Interpreter
 from .tree import EMPTY, Node
 from .values import Scalar, concatenate, scalar
 
 _MOST_LABELS = 8  # of one arm, each of which repeats the arm's assignments
 _LIMITS = ("<", "<=", "==", "!=", ">=", ">")
 
-#: What a condition looks at, and which `case` it is.
+#: The signal that a condition tests, and a number that tells one `case` on it from another.
 _Index = tuple[str, int]
 #: The conditions that lead to a statement, each with the value that it asks for.
 _Path = tuple[tuple[_Index, int], ...]
-_NO_INDEX = ("", 0)
+_NO_INDEX, _SUBSCRIPT = ("", 0), ("", 1)
 _PAST_THE_COUNT = (("", 2), 0)  # The step to a `default` arm that the index never reaches.
 _COUNT = re.compile(r"(?i)((lut|rom|regs?|cfg|table)_)?(count|num|size|length)(_regs)?")
 #: Read-only, so a ROM's default may write them to do nothing. The first two are the OV5640's.
@@ -39,7 +39,7 @@ class _Assignment(NamedTuple):
     value: Scalar
 
 
-def read_roms(design: Design) -> Iterator[Table]:
+def read_roms(design: HDLDesign) -> Iterator[Table]:
     """One table for each signal and each index that chooses among that signal's words."""
     words = {name: found for name, found in design.signals.items() if any(map(_is_word, found))}
     for name, assigned in (words or _joined(design.signals)).items():
@@ -54,7 +54,7 @@ def read_roms(design: Design) -> Iterator[Table]:
             roms[index].append((place, _item(name, assignment)))
         # Outside the ROM's arms, zero is a reset value and the end marker a default.
         defaults = [item for _, item in roms.pop(_NO_INDEX, [])]
-        loose = [item for item in defaults if not is_end(item) and item[-1] != Write(0, 0)]
+        loose = [item for item in defaults if not is_end(item) and write_of(item) != Write(0, 0)]
         tables = []
         for index, placed in (roms or {_NO_INDEX: list(enumerate(loose or defaults))}).items():
             table = Table(name=excerpt(name), line=placed[0][1].line, items=in_rom_order(placed))
@@ -63,37 +63,37 @@ def read_roms(design: Design) -> Iterator[Table]:
             table.insert_doubts(design.past_the_count(index[0] or name, placed))
             ended = replace(table, items=[*table.items, *filter(is_end, defaults)])
             is_rom = table.writes_com7 or (len(placed) > 1 and bool(roms))
-            table.likely = is_rom and design.sensor.shows_in(ended)
+            table.likely = is_rom and design.sensor.looks_like_table(ended)
             tables.append(table)
         # Another state may send a few words of its own, before the ROM or after it.
         loose += [e for t in tables if not t.likely for e in t.entries if not is_reset(e.step)]
         for table in tables:
             known = set(table.writes if roms else ())
-            strays = [item for item in loose if item[-1] not in known]
+            strays = [item for item in loose if write_of(item) not in known]
             table.insert_doubts(_doubts(strays, f"this value of {table.name} has no ROM address"))
         yield from tables
 
 
 def _doubts(items: list[Item], reason: str) -> list[Doubt]:
     message = f"{reason}; it may not be sent"
-    sent = ((item.line, write.addr) for item in items for write in written([item]))
+    sent = ((item.line, write.addr) for item in items if (write := write_of(item)))
     return [Doubt(line, message, addr & 0xFF) for line, addr in sent if addr not in _ID_REGISTERS]
 
 
-class Design:
+class HDLDesign:
     """Every assignment, by signal. A condition that constants settle is followed."""
 
-    def __init__(self, program: Node, machine: Machine) -> None:
+    def __init__(self, program: Node, interpreter: Interpreter) -> None:
         self.signals: dict[str, list[_Assignment]] = defaultdict(list)
         self.shadowed: dict[_Index, list[Remark]] = defaultdict(list)  #: Arms that repeat a label.
-        self._machine, self.sensor = machine, machine.bus.sensor
+        self._interpreter, self.sensor = interpreter, interpreter.bus.sensor
         self._states: dict[str, int] = {}  # The arm of each label that is only a name.
         self._limits: dict[str, int] = defaultdict(int)  # The most that each index may reach.
         self._subscripts: dict[str, set[str]] = defaultdict(set)  # What each array is read by.
         for node in program.walk():  # A constant may come after its use.
             if node.kind == "declare" and node.parts[0] is not EMPTY:
-                machine.run(node)
-        constants = machine.globals.cells.items()
+                interpreter.run(node)
+        constants = interpreter.globals.cells.items()
         self._sizes = {k: scalar(v).whole or 0 for k, v in constants if _COUNT.fullmatch(str(k))}
         for node in program.walk():
             if node.kind == "operator" and node.text in _LIMITS:
@@ -106,7 +106,7 @@ class Design:
         self._gather(program, ())
 
     def doubts(self, index: _Index, placed: list[tuple[int, Item]]) -> list[Doubt]:
-        """About the order: an index need not count through all of its arms."""
+        """Doubts about the order, since a state machine may skip arms or choose between them."""
         items, places = [item for _, item in placed], sorted({place for place, _ in placed})
         sent = written(items)
         counter, registers = excerpt(index[0]), {write.addr for write in sent}
@@ -133,13 +133,13 @@ class Design:
         return _doubts(beyond, f"this entry is past the count of {limit}")
 
     def _count(self, name: str) -> int:
-        """By what the index is compared with, or else by a constant's name; 0 if not known."""
+        """The ROM's length: what its index is compared with, or a constant like LUT_SIZE; or 0."""
         counters = self._subscripts.get(_counter(name), set()) | {_counter(name)}
         limits = (self._limits[counter] for counter in counters if counter)
         return max(self._sizes.get("LUT_SIZE", 0), *limits, 0) or max([0, *self._sizes.values()])
 
     def _value(self, node: Node) -> Scalar:
-        return scalar(self._machine.run(node))
+        return scalar(self._interpreter.run(node))
 
     def _word(self, node: Node) -> Scalar:
         """`ADDRESSES(COM7)` is known even if its array is in another file."""
@@ -149,10 +149,11 @@ class Design:
         return self._value(key) if is_named else value
 
     def _gather(self, node: Node, path: _Path) -> None:
-        self._machine.spend(node, 1)
+        """Add each assignment under `node` to `signals`, with the conditions that lead to it."""
+        self._interpreter.spend(node, 1)
         match node.kind, node.parts:
             case "declare", (value,) if value is not EMPTY:
-                self._machine.run(node)  # Another module may have one of the same name.
+                self._interpreter.run(node)  # Another module may have one of the same name.
             case "if", (condition, then, otherwise):
                 holds = self._value(condition).whole
                 tests = (n.parts for n in condition.walk() if n.text == "==" and n.parts)
@@ -190,7 +191,7 @@ class Design:
                 name = target.source
                 if target.kind in ("index", "call") and target.parts:
                     name = target.parts[0].source if target.kind == "index" else target.text
-                    path = _step(path, ("", 1), self._value(target.parts[-1]).whole)
+                    path = _step(path, _SUBSCRIPT, self._value(target.parts[-1]).whole)
                 if not any(part.text == name for part in value.walk()):  # Not a counter.
                     self.signals[name].append(_Assignment(path, value.line, self._word(value)))
             case "call", (*_, address, value) if path and re.search(r"(?i)wr|sccb|send", node.text):
@@ -216,9 +217,9 @@ def _is_word(assignment: _Assignment) -> bool:
     value = assignment.value
     if value.whole is None:
         has_address = value.address not in (None, 0, 0x42) or value.why.endswith(" bits")
-        return value.marked and value.width == 16 and has_address
+        return value.hex_like and value.width == 16 and has_address
     is_sized = value.width in (16, 24, 32) or (value.width is None and 0xFF < value.whole <= 0xFFFF)
-    return value.marked and is_sized and value.whole & 0xFFFF not in (0, 0xFFF0, 0xFFFF)
+    return value.hex_like and is_sized and (value.whole & 0xFFFF) not in (0, 0xFFF0, 0xFFFF)
 
 
 def _item(name: str, assignment: _Assignment) -> Item:
@@ -230,18 +231,18 @@ def _item(name: str, assignment: _Assignment) -> Item:
         return read_word(assignment.line, assignment.value)
     if word is None or word > 0xFFFF:
         return Remark(assignment.line, assignment.value.why)
-    return word_item(assignment.line, (word & 0xFF) << 8 | word >> 8)
+    return word_item(assignment.line, ((word & 0xFF) << 8) | (word >> 8))
 
 
 def _joined(signals: dict[str, list[_Assignment]]) -> dict[str, list[_Assignment]]:
     """ROMs of the form `3: begin addr <= 8'h12; data <= 8'h80; end`."""
     assigned = ((name, a.value) for name, found in signals.items() for a in found)
-    counts = Counter(name for name, value in assigned if value.marked and value.width != 1)
+    counts = Counter(name for name, value in assigned if value.hex_like and value.width != 1)
     names = [name for name, count in counts.most_common() if count > 1]
     values = next((name for name in names if VALUE_NAME.search(name)), None)
     addresses = next((name for name in names if name != values and ADDRESS_NAME.search(name)), None)
     wide = {name for name in names if any(a.value.width == 8 for a in signals[name])}
-    if len(others := wide - {values, addresses}) == 1:  # Of two bytes, one name tells both.
+    if len(others := wide - {values, addresses}) == 1:  # With two, one name identifies both.
         values, addresses = values or min(others), addresses or min(others)
     if values is None or addresses is None or values == addresses:
         return {}

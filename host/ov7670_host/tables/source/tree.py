@@ -1,4 +1,13 @@
-"""The tree that every language is turned into. `Machine` has a method for each kind of node."""
+"""The syntax tree that all languages share. `Interpreter` has a method for each kind of node.
+
+The `parts` of the kinds where they are not obvious:
+
+    declare    the value, then a record's fields     loop     condition, body, step
+    function   the body, then the parameters         switch   the subject, then the arms
+    method     the object, then the arguments        arm      the body, then its labels
+    keyed      a key and its value                   step     the variable of `++` or `--`
+    exit       what a `return` gives, if anything    unknown  those of syntax that is not modelled
+"""
 
 from __future__ import annotations
 
@@ -37,7 +46,7 @@ ZERO, ONE = Node("literal", 0, "0"), Node("literal", 0, "1")
 
 
 def for_each(at: Node, target: Node, members: Node, body: Node) -> Node:
-    """A loop over the members of a list, as a loop that counts."""
+    """Rewrite a loop over the members of a list as a loop with a counter."""
     listed, count = (at.make("name", text=f"{role} {at.source}") for role in ("list", "count"))
     more = at.make("operator", count, at.make("call", listed, text="len"), text="<")
     take = at.make("assign", target, at.make("index", listed, count))
@@ -50,7 +59,7 @@ def for_each(at: Node, target: Node, members: Node, body: Node) -> Node:
 
 
 def _parse(parser: tree_sitter.Parser, data: bytes) -> tree_sitter.Node:
-    """Recovery from thousands of errors can take the square of their number, so it is cut short."""
+    """Parse with a time limit: tree-sitter's recovery from errors can take quadratic time."""
     deadline = time.process_time() + 2 + len(data) / 100_000
 
     def read(start: int, _: object) -> bytes:
@@ -63,15 +72,15 @@ def _parse(parser: tree_sitter.Parser, data: bytes) -> tree_sitter.Node:
 
 
 class Parsed:
-    """A text as tree-sitter reads it. A fragment is tried in each of the `frames`, at its `$`."""
+    """A text parsed by tree-sitter. As it may be a fragment, it is tried at each template's `$`."""
 
     def __init__(
-        self, grammar: Callable[[], object], text: str, lines: list[int], frames: Iterable[str]
+        self, grammar: Callable[[], object], text: str, lines: list[int], templates: Iterable[str]
     ) -> None:
         parser = tree_sitter.Parser(tree_sitter.Language(grammar()))
         attempts = []
-        for frame in frames:
-            data = frame.replace("$", text + "\n").encode()
+        for template in templates:
+            data = template.replace("$", text + "\n").encode()
             attempts.append((data, _parse(parser, data)))
             if not attempts[-1][1].has_error:
                 attempts.reverse()

@@ -1,4 +1,4 @@
-"""What an expression comes to: a number that may not be known, an array, or a place in one."""
+"""The value of an expression: a number that may be unknown, an array, or a pointer into one."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _LITERAL = re.compile(
 _DECIMAL = re.compile(r"(\d{0,18}\.?\d{1,18}\.?(?:e-?\d\d?)?)(?:f|u8|[ul]*)")
 _BYTE_TYPE = re.compile(r"\b(u_?int8(_t)?|[uU]8|byte|uchar|unsigned char|INT8U)[):>]*$")
 _WHOLE_TYPE = re.compile(r"(?i)int|byte|char|u\d")
-_MOST = 1 << 64
+_OVERFLOW = 1 << 64
 # fmt: off
 _OPERATORS: dict[str, Callable[..., float]] = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "div": operator.truediv,
@@ -38,16 +38,16 @@ Key = float | str
 
 
 class Scalar(NamedTuple):
-    """A number, a piece of `text`, or neither, for the reason `why`."""
+    """A `number` or a `text`. Where there is no number, `why` is the message for the user."""
 
     number: float | None = None
     why: str = "this is not a constant"
     text: str | None = None
-    marked: bool = False  #: It is written as tables are: in hex, in binary or by a register's name.
+    hex_like: bool = False  #: Written as tables are: in hex, in binary or by a register's name.
     width: int | None = None  #: In bits, where a hardware language gives one.
-    address: int | None = None  #: What it is if it stands for a register, as `COM7` may.
-    line: int = 0  #: That of the list which it came from.
-    status: bool = False  #: It tells only whether something failed.
+    address: int | None = None  #: Of the register that an undefined name such as `COM7` means.
+    line: int = 0  #: Where it stands in a list, if it came from one.
+    status: bool = False  #: It is a return code, which tells only whether a call failed.
 
     @property
     def key(self) -> Key | None:
@@ -69,15 +69,16 @@ class Array:
     cells: dict[Key, Value] = field(default_factory=dict)
     line: int = 0
     name: str = ""
-    keys: dict[Key, Scalar] = field(default_factory=dict)  #: Those that the source gives.
+    keys: dict[Key, Scalar] = field(default_factory=dict)  #: Only the explicit ones.
     fields: tuple[str, ...] = ()
+    #: The declared type; "rom" or "rom downto" in an HDL; "part" once it is joined to another.
     type: str = ""
     owner: str = ""
     changed_at: int = 0  #: The line of a function that stores into it.
 
     @property
     def is_known(self) -> bool:
-        """As one that is only declared is not."""
+        """False for an array that is declared without its contents."""
         return bool(self.cells or self.line)
 
     @property
@@ -96,9 +97,9 @@ class Pointer(NamedTuple):
 
 
 class Exit(NamedTuple):
-    """A statement that leaves in one of these `ways`: surely, or only perhaps."""
+    """A jump of one of these `kinds`: return, break, continue or failure. It may not be `sure`."""
 
-    ways: frozenset[str]
+    kinds: frozenset[str]
     value: Value
     line: int
     sure: bool = True
@@ -145,47 +146,48 @@ def literal(text: str) -> Scalar:
         if set(digits) <= set("0123456789abcdef"[:radix]):
             if width and int(digits, radix) >> width:
                 why = f"{excerpt(text)} does not fit in {width} bits"
-                return Scalar(why=why, marked=True, width=len(digits) * (radix.bit_length() - 1))
-            return Scalar(int(digits, radix), marked=radix in (2, 16), width=width or None)
-    return Scalar(why=f"{excerpt(text)} is not a whole number", marked=bool(match))
+                return Scalar(why=why, hex_like=True, width=len(digits) * (radix.bit_length() - 1))
+            return Scalar(int(digits, radix), hex_like=radix in (2, 16), width=width or None)
+    return Scalar(why=f"{excerpt(text)} is not a whole number", hex_like=bool(match))
 
 
 def operate(sign: str, source: str, *operands: Scalar) -> Scalar:
-    marked, first = any(operand.marked for operand in operands), operands[0]
+    """Apply an operator. If an operand is unknown, so is the result, and for the same reason."""
+    hex_like, first = any(operand.hex_like for operand in operands), operands[0]
     # In a list, `COM7` is compared with the end marker as the register that it names.
     compares = sign in ("==", "!=", "<", "<=", ">", ">=")
     keys = [o.address if o.key is None and o.line and compares else o.key for o in operands]
     if sign in ("&", "and") and 0 in keys:
-        return Scalar(0, marked=marked)
+        return Scalar(0, hex_like=hex_like)
     if unknown := [o for o, key in zip(operands, keys, strict=True) if key is None]:
         offset = operands[-1].whole if sign == "+" else None
         address = None if first.address is None or offset is None else first.address + offset
         # `ret != ESP_OK` is still a test for failure.
         status = any(o.status for o in unknown)
-        return Scalar(why=unknown[0].why, marked=marked, address=address, status=status)
+        return Scalar(why=unknown[0].why, hex_like=hex_like, address=address, status=status)
     if sign in ("unary~", "unarynot") and first.width and first.whole is not None:
         return first._replace(number=~first.whole % (1 << first.width))
     try:
         is_text = any(isinstance(key, str) for key in keys) and not compares
-        if not is_text and abs(number := _OPERATORS[sign](*keys)) < _MOST:
+        if not is_text and abs(number := _OPERATORS[sign](*keys)) < _OVERFLOW:
             width = None if compares else max(o.width or 0 for o in operands) or None
-            return Scalar(number + 0, marked=marked and not compares, width=width)
+            return Scalar(number + 0, hex_like=hex_like and not compares, width=width)
     except (ArithmeticError, KeyError, TypeError, ValueError):
         pass
-    return Scalar(why=f"{excerpt(source)} has no value", marked=marked)
+    return Scalar(why=f"{excerpt(source)} has no value", hex_like=hex_like)
 
 
 def concatenate(source: str, parts: list[Scalar]) -> Value:
-    """Bytes make a word, and words a list."""
+    """An HDL concatenation: of bytes it is one word, and of several words a list."""
     if sum(part.width or 8 for part in parts) > 32 or sum(p.width == 16 for p in parts) > 1:
         return listing([*parts])
     number = width = 0
-    marked = any(part.marked for part in parts)
+    hex_like = any(part.hex_like for part in parts)
     for part in parts:
         bits = part.address if part.whole is None and part is not parts[-1] else part.whole
         if bits is None or bits >> (part.width or 8):
             why = part.why if bits is None else f"{excerpt(source)} does not fit its place"
             address = number & 0xFF if part is parts[-1] and (part.width or 8) == 8 else None
-            return Scalar(why=why, marked=marked, address=address, width=16)
-        number, width = number << (part.width or 8) | bits, width + (part.width or 8)
-    return Scalar(number, marked=marked, width=width)
+            return Scalar(why=why, hex_like=hex_like, address=address, width=16)
+        number, width = (number << (part.width or 8)) | bits, width + (part.width or 8)
+    return Scalar(number, hex_like=hex_like, width=width)

@@ -1,4 +1,4 @@
-"""Calls of functions from elsewhere whose names or arguments show that they write."""
+"""Calls of functions that the file does not define, whose names or arguments show a write."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from itertools import takewhile
 from ..entries import Doubt, Remark, excerpt, is_end
 from .arrays import read_array, read_word
 from .bus import Bus, Note
-from .expressions import Expressions
+from .expressions import Evaluator
 from .tree import Node
 from .values import NOTHING, Arguments, Array, Pointer, Scalar, Value, scalar
 
@@ -27,29 +27,29 @@ _KEYWORDS = (
 
 
 class Writers:
-    def __init__(self, memory: Expressions, bus: Bus) -> None:
-        self._memory, self._bus = memory, bus
-        self._seen: set[str] = set()  # Names that say nothing, but have been given plain entries.
-        self.register: int | None = None  #: What the function that is being followed was given.
+    def __init__(self, evaluator: Evaluator, bus: Bus) -> None:
+        self._evaluator, self._bus = evaluator, bus
+        self._seen: set[str] = set()  # Other names, once called with a register and a value.
+        self.register: int | None = None  #: The address that the enclosing function was given.
 
-    def understand(self, node: Node, name: str, arguments: Arguments) -> bool:
-        """Whether the call could be told to the bus, if only as an entry that is not resolved."""
+    def recognise(self, node: Node, name: str, arguments: Arguments) -> bool:
+        """Record the call as a write, perhaps unresolved. False if it does not look like one."""
         bus, source = self._bus, excerpt(node.source)
         is_writer = bool(WRITER.search(name)) or name in self._seen
         numbers = map(scalar, arguments.values())
-        marked = [number for number in numbers if number.marked and not bus.sensor.is_at(number)]
-        if marked and (SOME_BITS.search(name) or "mask" in arguments):
+        hex_like = [n for n in numbers if n.hex_like and not bus.sensor.is_at(n)]
+        if hex_like and (SOME_BITS.search(name) or "mask" in arguments):
             message = f"{source} is not a register and a value: it changes only some bits"
-            register = marked[0].register if marked[0] in [*arguments.values()][:2] else None
+            register = hex_like[0].register if hex_like[0] in [*arguments.values()][:2] else None
             bus.add(Doubt(node.line, message, register, is_entry=True))
             return True
         if (given := self._in_order(arguments)) is None or SOME_BITS.search(name):
-            if is_writer and marked:
+            if is_writer and hex_like:
                 bus.add(Remark(node.line, f"{source} does not show which is the register"))
-            return is_writer and bool(marked)
+            return is_writer and bool(hex_like)
         for index, listed in enumerate(map(_array, given)):
             device, after = scalar([NOTHING, *given][index]), given[index + 1 :]
-            if listed and self._play(node, listed, after):
+            if listed and self._send_table(node, listed, after):
                 return True
             follows_id = index == 0 or bus.sensor.is_at(device)
             is_sent = is_writer and (follows_id or name == "write" or "transmit" in name)
@@ -59,10 +59,10 @@ class Writers:
                 bus.transfer(node, [device, *map(scalar, sent)], name != "write")
                 return True
         address, value = map(scalar, [NOTHING, NOTHING, *given][-2:])
-        if len(given) == 1 and is_writer and value.marked and (value.whole or 0) > 0xFF:
+        if len(given) == 1 and is_writer and value.hex_like and (value.whole or 0) > 0xFF:
             bus.add(read_word(value.line or node.line, value))
             return True
-        if len(given) == 2 and address.marked and (value.marked or address.number is None):
+        if len(given) == 2 and address.hex_like and (value.hex_like or address.number is None):
             self._seen.add(name)
         elif len(given) < 2 or not is_writer:
             return False
@@ -72,7 +72,7 @@ class Writers:
     def _holds_a_write(self, buffer: Array, after: list[Value]) -> bool:
         """Whether a buffer and its length show a write, whatever the function is called."""
         length = 1 + self._bus.sensor.address_bits // 8
-        is_filled = len(buffer.cells) == length and scalar(buffer.cells.get(0, NOTHING)).marked
+        is_filled = len(buffer.cells) == length and scalar(buffer.cells.get(0, NOTHING)).hex_like
         return is_filled and not buffer.fields and all(scalar(n).whole == length for n in after[:1])
 
     def write(self, node: Node, given: list[Value]) -> None:
@@ -89,10 +89,10 @@ class Writers:
                 bus.write(node, numbers[at], scalar(data[0]))
             elif isinstance(given[at], Scalar) or numbers[at + 1].number != 1:  # Not half a read.
                 bus.leave_out(node, numbers[at])
-        elif is_counted and numbers[-3].marked and numbers[-3].register == self.register:
+        elif is_counted and numbers[-3].hex_like and numbers[-3].register == self.register:
             bus.write(node, *numbers[-3:-1])  # `send(register, &value, 1)`
-        elif before := [n for n in numbers[:-2] if n.marked or (n.number or 0) > 3]:
-            bus.detours += 1
+        elif before := [n for n in numbers[:-2] if n.hex_like or (n.number or 0) > 3]:
+            bus.non_writes += 1
             if before[0].number is None or re.search(r"(?i)sccb|7670|cam|update", node.text):
                 bus.add(Remark(node.line, f"{excerpt(node.source)} is not a register and a value"))
             else:
@@ -102,13 +102,13 @@ class Writers:
         else:
             bus.write(node, *numbers[-2:])
 
-    def _play(self, node: Node, listed: Array, after: list[Value]) -> bool:
+    def _send_table(self, node: Node, listed: Array, after: list[Value]) -> bool:
         """A table that is handed to a function from elsewhere is taken to be sent."""
         bus = self._bus
-        self._memory.spend(node, len(listed.cells) // 4)
+        self._evaluator.spend(node, len(listed.cells) // 4)
         if not (table := read_array(listed, bus.sensor)) or not table.likely:
             return False
-        ends = (bits := bus.sensor.address_bits) > 8 or bus.sensor.is_ov7670
+        ends, bits = bus.sensor.has_markers, bus.sensor.address_bits
         items = [*takewhile(lambda item: not (ends and is_end(item, bits)), table.items)]
         bus.add(*items, *(Note(*remark) for remark in table.notes))
         if any((scalar(count).number or len(items)) < len(items) for count in after):
@@ -116,7 +116,7 @@ class Writers:
         return True
 
     def _in_order(self, arguments: Arguments) -> list[Value] | None:
-        """None if the keywords do not tell."""
+        """The arguments as device, register, value; None if a keyword is not one that we know."""
         ranked = []
         for key, value in arguments.items():
             ranks = (r for r, kind in enumerate(_KEYWORDS) if re.fullmatch(kind, str(key).lower()))
@@ -128,7 +128,7 @@ class Writers:
 
 
 def _array(value: Value) -> Array | None:
-    """Of `table`, `&table` or `&table[0]`, if it has more than one member."""
+    """The array that `table`, `&table` or `&table[0]` means, unless it is a single number."""
     if isinstance(value, Pointer):
         value = value.array if value.key == 0 else value.array.cells.get(value.key, NOTHING)
     has_records = isinstance(value, Array) and (value.keys or isinstance(value.cells.get(0), Array))

@@ -1,4 +1,4 @@
-"""Statements, followed as far as their conditions are known. What only may happen is doubted."""
+"""An interpreter for statements. A write under a condition that is unknown gets a `Doubt`."""
 
 from __future__ import annotations
 
@@ -9,22 +9,26 @@ from functools import partial
 from typing import NamedTuple
 
 from ..entries import Doubt, excerpt
-from .bus import Bus, Event, Note, writes
+from .bus import Bus, Event, Note, has_write
 from .calls import Calls
-from .expressions import Expressions
+from .expressions import Evaluator
 from .library import builtin
-from .names import is_foreign, is_harmless, last_name, tells_status
+from .names import is_foreign, is_harmless, last_name, returns_status
 from .tree import EMPTY, ONE, Node
 from .values import NOTHING, STATUS, Arguments, Array, Exit, Pointer, Scalar, Value, operate, scalar
 
-_MOST_CALL_DEPTH, _MOST_TURNS, _MOST_IDLE_TURNS = 12, 2000, 6
-_MOST_NAMESAKES = 16
-_NEVER = Node("string", 0, "no label")  # For what stands among the arms of a switch.
+_MOST_CALL_DEPTH, _MOST_ITERATIONS, _MOST_IDLE_ITERATIONS = 12, 2000, 6
+_MOST_OVERLOADS = 16
+_NEVER = Node("string", 0, "no label")  # Matches nothing: for a statement between a switch's arms.
 _FAILURE = re.compile(r"return\W*(-|[Ff]alse|[A-Z_\d]*(ERR|FAIL|INVAL))")
-
 _SUCCESS = re.compile(r"(?i)[=>]= *(0|\w*ok|\w*success)\b|^\(?(! *(ret|err|r[ec])|ok|\S*begin)")
 
-Mark = tuple[int, int]
+
+class _Mark(NamedTuple):
+    """A moment to go back to: the lengths of the bus's events and of the journal."""
+
+    events: int
+    journal: int
 
 
 class _Trial(NamedTuple):
@@ -35,16 +39,16 @@ class _Trial(NamedTuple):
     changes: dict[Pointer, Value]
 
     @property
-    def ways(self) -> frozenset[str]:
-        return self.result.ways if isinstance(self.result, Exit) else frozenset()
+    def kinds(self) -> frozenset[str]:
+        return self.result.kinds if isinstance(self.result, Exit) else frozenset()
 
     @property
-    def leaves(self) -> bool:
+    def exits(self) -> bool:
         return isinstance(self.result, Exit) and self.result.sure
 
 
-class Machine(Expressions):
-    """Works through a program, and tells the `bus` of its calls. Nothing is taken to fail."""
+class Interpreter(Evaluator):
+    """Evaluates a program, and records its writes on the `bus`. Calls are assumed to succeed."""
 
     def __init__(self, program: Node, bus: Bus, steps: int) -> None:
         super().__init__(program, steps)
@@ -56,18 +60,18 @@ class Machine(Expressions):
             if node.kind == "function":
                 self.functions[node.text].append(node)
 
-    def _mark(self) -> Mark:
-        return len(self.bus.events), len(self.journal)
+    def _mark(self) -> _Mark:
+        return _Mark(len(self.bus.events), len(self.journal))
 
-    def _doubt(self, mark: Mark, node: Node, unknown: Scalar = NOTHING) -> None:
-        """All that has happened since the mark may not have."""
-        self.spend(node, (len(self.bus.events) - mark[0]) // 8)
-        self.bus.doubt(mark[0], node)
-        for place in self.undo(mark[1]):
+    def _doubt(self, mark: _Mark, node: Node, unknown: Scalar = NOTHING) -> None:
+        """Make the writes and the stores since `mark` uncertain: `node` may not have run."""
+        self.spend(node, (len(self.bus.events) - mark.events) // 8)
+        self.bus.doubt(mark.events, node)
+        for place in self.undo(mark.journal):
             self.store(*place, self.no_single_value(place.key)._replace(status=unknown.status))
 
-    def _in_turn(self, node: Node, results: Iterable[Value]) -> Value:
-        """What follows a statement that perhaps leaves is in doubt."""
+    def _sequence(self, node: Node, results: Iterable[Value]) -> Value:
+        """Run statements in order. Those after a jump that may be taken are uncertain."""
         result: Value = NOTHING
         first: Exit | None = None
         for result in results:
@@ -76,8 +80,8 @@ class Machine(Expressions):
                     return result
                 if first is None:
                     first, mark = result, self._mark()
-                ways = first.ways | result.ways - {"failure"}
-                first = first._replace(ways=ways, sure=result.sure)
+                kinds = first.kinds | (result.kinds - {"failure"})
+                first = first._replace(kinds=kinds, sure=result.sure)
                 if result.sure:
                     break
         if first:
@@ -85,7 +89,7 @@ class Machine(Expressions):
         return first or result
 
     def _block(self, node: Node) -> Value:
-        return self._in_turn(node, map(self.run, node.parts))
+        return self._sequence(node, map(self.run, node.parts))
 
     def _scope(self, node: Node) -> Value:
         self.scopes.append(Array())
@@ -117,8 +121,8 @@ class Machine(Expressions):
     def _exit(self, node: Node) -> Value:
         failed = node.text in ("raise", "throw") or _FAILURE.match(node.source)
         value = self.run(node.parts[0]) if node.parts else NOTHING
-        ways = ["return", "failure"] if failed else [node.text]
-        return Exit(frozenset(ways), value, node.line)
+        kinds = ["return", "failure"] if failed else [node.text]
+        return Exit(frozenset(kinds), value, node.line)
 
     def _assign(self, node: Node) -> Value:
         target, value = node.parts[0], self.run(node.parts[1])
@@ -130,7 +134,7 @@ class Machine(Expressions):
         # `regs[0x11] = 1` may be a write, unless it changes a table that the file has.
         if target.kind == "index" and not (place and place.array.line):
             address = scalar(self.run(target.parts[1])) if not target.parts[1].parts else NOTHING
-            if address.marked and not is_harmless(target.parts[0].source):
+            if address.hex_like and not is_harmless(target.parts[0].source):
                 self.bus.leave_out(node, address)
         return value
 
@@ -148,12 +152,12 @@ class Machine(Expressions):
             return operate(f"unary{node.text}", node.source, scalar(operand))
         if node.text not in ("&&", "||", "And", "Or"):
             return self.combine(node.text, node, *map(self.run, node.parts))
-        result, settles = self.truth(node.parts[0]), node.text in ("||", "Or")
-        if result.number is None or bool(result.number) != settles:
+        result, decisive = self.truth(node.parts[0]), node.text in ("||", "Or")
+        if result.number is None or bool(result.number) != decisive:
             left, mark, result = result, self._mark(), self.truth(node.parts[1])
             if left.number is None and not left.status:
                 self._doubt(mark, node)
-            if left.number is None and (result.number is None or bool(result.number) != settles):
+            if left.number is None and (result.number is None or bool(result.number) != decisive):
                 is_status = left.status and (result.status or result.number is not None)
                 return Scalar(why=left.why, status=is_status)
         # Python's `or` gives an operand, where C's gives 1.
@@ -165,12 +169,15 @@ class Machine(Expressions):
         return self._choose(node, self.truth(condition), [partial(self.run, b) for b in branches])
 
     def _choose(self, node: Node, holds: Scalar, branches: list[Callable[[], Value]]) -> Value:
+        """If the condition is unknown, try both branches. Where just one is an error path, take
+        the other; otherwise the effects of both are uncertain.
+        """
         if holds.number is not None:
             return branches[not holds.number]()
         mark, trials = self._mark(), []
         for branch in branches:
             result = branch()
-            trials.append(_Trial(result, self.bus.take_back(mark[0]), self.undo(mark[1])))
+            trials.append(_Trial(result, self.bus.take_back(mark.events), self.undo(mark.journal)))
         fails = [self._fails(node, holds, trials[i], trials[1 - i], i == 1) for i in (0, 1)]
         if fails[0] != fails[1]:
             self._failures += 1
@@ -184,22 +191,24 @@ class Machine(Expressions):
             return trials[1].result
         self._doubt(mark, node, holds)
         unknown = Scalar(why=holds.why, status=holds.status)
-        ways = (trials[0].ways | trials[1].ways) - {"failure"}
-        return Exit(ways, unknown, node.line, all(t.leaves for t in trials)) if ways else unknown
+        kinds = (trials[0].kinds | trials[1].kinds) - {"failure"}
+        return Exit(kinds, unknown, node.line, all(t.exits for t in trials)) if kinds else unknown
 
     def _fails(self, node: Node, holds: Scalar, one: _Trial, other: _Trial, is_else: bool) -> bool:
         """Whether `one` is the branch for when something has gone wrong."""
-        if writes(one.items) or (one.leaves and "failure" in one.ways):
-            return one.leaves and "failure" in one.ways and (holds.status or not writes(one.items))
+        if one.exits and "failure" in one.kinds:
+            return holds.status or not has_write(one.items)
+        if has_write(one.items):
+            return False
         asks_success = bool(_SUCCESS.search(node.parts[0].source))
         if asks_success and not is_else and any(isinstance(e, Doubt) for e in one.items):
             return False
-        if holds.status and writes(other.items):
-            return not is_else or one.leaves or asks_success
+        if holds.status and has_write(other.items):
+            return not is_else or one.exits or asks_success
         # A function that returns before its first write sends all of its table or none.
-        is_early = len(self.calling) == 1 and not one.items and not writes(self.bus.events)
-        is_check = holds.status or (is_early and "return" in one.ways)
-        return is_check and one.leaves and not other.leaves
+        is_early = len(self.calling) == 1 and not one.items and not has_write(self.bus.events)
+        is_check = holds.status or (is_early and "return" in one.kinds)
+        return is_check and one.exits and not other.exits
 
     def _switch(self, node: Node) -> Value:
         subject = self.run(node.parts[0])
@@ -207,51 +216,53 @@ class Machine(Expressions):
 
         def from_arm(start: int) -> Value:
             results = (self.run(arms[index][0]) for index in range(start, len(arms)))
-            return _after(self._in_turn(node, results), "break")
+            return _after(self._sequence(node, results), "break")
 
         def search(start: int) -> Value:
             for index in range(start, len(arms)):
                 for label in arms[index][1:]:
                     holds = scalar(self.combine("==", node, subject, self.run(label)))
                     if holds.number != 0:
-                        ways = partial(from_arm, index), partial(search, index + 1)
-                        return self._choose(node, holds, [*ways])
+                        branches = partial(from_arm, index), partial(search, index + 1)
+                        return self._choose(node, holds, [*branches])
             return from_arm(next((i for i, arm in enumerate(arms) if len(arm) == 1), len(arms)))
 
         return search(0)
 
     def _loop(self, node: Node) -> Value:
-        return _after(self._in_turn(node, self._turns(node)), "break")
+        return _after(self._sequence(node, self._iterations(node)), "break")
 
-    def _turns(self, node: Node) -> Iterator[Value]:
+    def _iterations(self, node: Node) -> Iterator[Value]:
+        """Unroll a loop while it sends new writes. It is `open_ended` once its test is unknown."""
         condition, body, step = node.parts
         start, idle, previous, open_ended = self._mark(), 0, None, False
-        for turn in range(_MOST_TURNS):
+        for count in range(_MOST_ITERATIONS):
             mark, overruns, failures = self._mark(), self.overruns, self._failures
-            holds = self.truth(ONE if node.text == "do" and not turn else condition)
-            if holds.number == 0 and (turn > 1 or not open_ended):
+            holds = self.truth(ONE if node.text == "do" and not count else condition)
+            if holds.number == 0 and (count > 1 or not open_ended):
                 return
             open_ended |= holds.number is None and not holds.status
             result = _after(self.run(body), "continue")
-            if holds.number is None and self.overruns > overruns and turn:
-                self.bus.take_back(mark[0])
+            if holds.number is None and self.overruns > overruns and count:
+                self.bus.take_back(mark.events)
                 self.bus.add(Note(node.line, "this loop was taken to send its whole list"))
                 return
-            if open_ended and (holds.number == 0 or (isinstance(result, Exit) and not turn)):
+            if open_ended and (holds.number == 0 or (isinstance(result, Exit) and not count)):
                 break
             yield result
             self.run(step)
-            sent = self.bus.events[mark[0] :]
-            idle = 0 if writes(sent) and sent != previous else idle + 1 + 2 * open_ended
-            if idle >= _MOST_IDLE_TURNS:
-                if writes(sent) and not open_ended and (holds.status or self._failures > failures):
+            sent = self.bus.events[mark.events :]
+            idle = 0 if has_write(sent) and sent != previous else idle + 1 + 2 * open_ended
+            if idle >= _MOST_IDLE_ITERATIONS:
+                tests_status = holds.status or self._failures > failures
+                if has_write(sent) and not open_ended and tests_status:
                     self.bus.take_back(len(self.bus.events) - idle * len(sent))  # It only retries.
                     return
                 break
             previous = sent
-        # One more turn, with all that the loop changes unknown, stands for any number.
+        # One more iteration, with all that the loop changes unknown, stands for any number.
         self._doubt(start, node)
-        self.bus.take_back(start[0])
+        self.bus.take_back(start.events)
         self.run(condition)
         result = _after(self.run(body), "continue")
         self._doubt(start, node)
@@ -264,8 +275,8 @@ class Machine(Expressions):
         if call.kind not in ("call", "method") or is_foreign(call.text):
             return []
         name, count = last_name(call.text), len(call.parts) - (call.kind == "method")
-        namesakes = self.functions.get(name, [])[:_MOST_NAMESAKES]
-        return [f for f in namesakes if _takes(f, count) or any(map(_is_spread, call.parts))]
+        overloads = self.functions.get(name, [])[:_MOST_OVERLOADS]
+        return [f for f in overloads if _takes(f, count) or any(map(_is_spread, call.parts))]
 
     def _call(self, node: Node) -> Value:
         arguments: Arguments = {}
@@ -292,7 +303,7 @@ class Machine(Expressions):
     _method = _call
 
     def enter(self, function: Node, call: Node | None, arguments: Arguments) -> Value:
-        """Without a `call`, the parameters are not known."""
+        """Run a function's body. Without a `call`, its parameters are unknown."""
         outer, failures, scope, start = self.scopes, self._failures, Array(), len(self.bus.events)
         self.scopes = [self.globals, scope]
         self.calling.append(function)
@@ -308,7 +319,7 @@ class Machine(Expressions):
                 self.assign(given, scope.cells[parameter.text])
         value = result.value if isinstance(result, Exit) else NOTHING
         if self._failures > failures and scalar(value).number in (-1, 0, 1):
-            is_status = writes(self.bus.events[start:]) or tells_status(function.text)
+            is_status = has_write(self.bus.events[start:]) or returns_status(function.text)
             return STATUS if is_status else NOTHING
         return value
 
@@ -321,8 +332,9 @@ def _is_spread(argument: Node) -> bool:
     return (argument.kind, argument.text) == ("unknown", "*")
 
 
-def _after(result: Value, way: str) -> Value:
-    """What is left of a `break` outside its loop, or of a `continue` after its turn."""
-    if not isinstance(result, Exit) or result.ways == {way}:
+def _after(result: Value, kind: str) -> Value:
+    """The jump that remains once a loop or a switch has consumed those of this `kind`."""
+    if not isinstance(result, Exit) or result.kinds == {kind}:
         return NOTHING
-    return result._replace(ways=result.ways - {way}, sure=result.sure and way not in result.ways)
+    sure = result.sure and kind not in result.kinds
+    return result._replace(kinds=result.kinds - {kind}, sure=sure)
