@@ -20,7 +20,7 @@ _USUAL_NAMES = {
     "vga_hsync": ("hsync", "hsyn", "hs"),
     "vga_vsync": ("vsync", "vsyn", "vs"),
 }
-# Words of a name that show a pin of the camera; that say nothing; and that show something else.
+# Words in a name that mean: the camera; nothing; another device; an internal signal; an output.
 _CAMERA = {"cam", "camera", "ov", "7670", "cmos", "sensor", "dvp", "ibuf"}
 _NEUTRAL = {"i", "in", "bufg", "dbg"}
 _ELSEWHERE = {"vga", "hdmi", "dvi", "lcd", "tft", "uart", "spi", "sdram", "ddr", "eth", "led"}
@@ -31,8 +31,8 @@ Rank = tuple[int, ...]
 
 
 def rank_as(pin: str, name: str, *, scope: str = "", is_bus: bool = False) -> Rank:
-    """Least for the likeliest `name` of that `pin`, as the whole name or as words in it, and empty
-    for one that it cannot be. A `scope` that is something else's counts against it.
+    """A sort key for how well `name`, or words in it, suit `pin`: the likeliest sorts first, and
+    an impossible one is empty. A `scope` that names another device counts against it.
     """
     words = _words(name)
     owner = {"vga"} if pin.startswith("vga") else _CAMERA
@@ -41,15 +41,15 @@ def rank_as(pin: str, name: str, *, scope: str = "", is_bus: bool = False) -> Ra
         return ()
     usual = _USUAL_NAMES[pin]
     core = "".join(word for word in words if word not in owner | _NEUTRAL)
-    doubts = not _ELSEWHERE.isdisjoint(_words(scope))
+    is_elsewhere = not _ELSEWHERE.isdisjoint(_words(scope))
     joined = {*words, core, *("".join(pair) for pair in pairwise(words))}
     joined |= {word.removeprefix("vga") for word in words if "vga" in owner}
     for place, each in enumerate(usual):
         if each in joined:
-            is_output = not _OUTPUT.isdisjoint(words)
-            return not (core in usual and is_owned), doubts, place, name.lower() != each, is_output
+            is_exact, is_output = core in usual and is_owned, not _OUTPUT.isdisjoint(words)
+            return not is_exact, is_elsewhere, place, name.lower() != each, is_output
     # Synthesis renames nets, so a lone bus will do.
-    return (True, True, len(usual), not is_owned, False) * (pin == "d" and is_bus)
+    return (True, True, len(usual), not is_owned, False) if pin == "d" and is_bus else ()
 
 
 def _words(name: str) -> list[str]:

@@ -58,10 +58,10 @@ def explain(
     FILE may be Verilog, VHDL, C, Python, JSON, CSV or a memory file. Nothing in it is run. It may
     also be a recording of SIO_C and SIO_D, or the I2C log of sigrok or Saleae.
     """
-    sent = None if picks else read_traffic(file, pin_names(maps), sample_rate=sample_rate)
-    if not sent and (maps or sample_rate):
+    recorded = None if picks else read_traffic(file, pin_names(maps), sample_rate=sample_rate)
+    if not recorded and (maps or sample_rate):
         raise click.UsageError("--map and --sample-rate are for a recording, and without --table")
-    table = sent or read_table(file, picks, include_dirs=include_dirs)
+    table = recorded or read_table(file, picks, include_dirs=include_dirs)
     explanation = explain_table(table, xclk)
     if as_json:
         click.echo(json.dumps(explanation.to_dict(), indent=2))
@@ -76,7 +76,7 @@ def explain(
         cures = {
             "-I DIR finds more headers": re.search("not defined|this file's folder", message),
             "--table NAME reads one array or function": table.runs or "not read" in message,
-            "a log of the bus shows what is really sent": not sent,
+            "a log of the bus shows what is really sent": not recorded,
         }
         cure = "".join(f"; {text}" for text, helps in cures.items() if helps)
         raise TableError(
@@ -112,13 +112,10 @@ def summary(explanation: Explanation) -> Text:
 
 
 def _findings(explanation: Explanation) -> Text:
+    traps = [(trap.line, f"{trap.register}: {trap.message}") for trap in explanation.traps]
     groups: list[tuple[str, str, Sequence[tuple[int | None, str]]]] = [
         ("Not read", "bold red", explanation.unread),
-        (
-            "Warning",
-            "bold yellow",
-            [(t.line, f"{t.register}: {t.message}") for t in explanation.traps],
-        ),
+        ("Warning", "bold yellow", traps),
         ("Note", "bold", explanation.notes),
     ]
     lines = []

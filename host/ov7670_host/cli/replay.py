@@ -15,10 +15,10 @@ from ov7670_sim.simulators import SIMULATORS
 
 from ..files import replacing
 from ..picture_files import picture_format, save_pictures
-from ..recordings.video import Timing, find_problems, measure, read_recording
-from ..recordings.video.cue import Cue, cue
+from ..recordings.video import VideoTiming, find_problems, measure, read_recording
 from ..recordings.video.pins import DATA_PINS, Trace
-from ..recordings.video.timing import usual
+from ..recordings.video.playback import Playback, choose_playback
+from ..recordings.video.timing import commonest
 from .pin_map import pin_names
 from .settings_options import FREQUENCY, GivenSettings, settings_options
 from .terminal import busy, stderr, stdout
@@ -97,12 +97,12 @@ def replay(
             raise OV7670Error("no picture: no data pin was recorded")
         if not len(timing.line_bytes):
             raise OV7670Error("no picture: the recording has no whole line")
-        cued = cue(timing)
+        playback = choose_playback(timing)
         with busy() as progress:
             frames, events = play(
-                cued.words,
+                playback.words,
                 settings,
-                gated_pclk=cued.gated_pclk,
+                gated_pclk=playback.gated_pclk,
                 simulator=simulator,
                 progress=progress,
             )
@@ -113,16 +113,16 @@ def replay(
         picture = max(frames, key=len)
         save_pictures([picture], scratch, file_format=file_format)
 
-    notes = "".join(f", {note}" for note in _picture_notes(timing, cued, settings.format))
+    notes = "".join(f", {note}" for note in _picture_notes(timing, playback, settings.format))
     stdout.print(f"wrote {out}: {settings.width}x{len(picture)} {settings.format}{notes}")
 
 
-def _picture_notes(timing: Timing, cued: Cue, format: Format) -> Iterator[str]:
-    if cued.mid_frame:
+def _picture_notes(timing: VideoTiming, playback: Playback, format: Format) -> Iterator[str]:
+    if playback.mid_frame:
         yield "from lines that follow no VSYNC"
         if format is Format.BAYER:
             yield "whose colours may be those of the other row"
-    if cued.gated_pclk:
+    if playback.gated_pclk:
         yield "by the core for a gated PCLK, which loses each line's first pixel"
     elif timing.gated:
         yield "with the missing edges of PCLK put back"
@@ -136,7 +136,7 @@ def _signals(names: dict[str, str]) -> str:
     return ", ".join(f"{pin}={name}" for pin, name in shown.items())
 
 
-def _report(trace: Trace, timing: Timing) -> Iterator[tuple[str, str]]:
+def _report(trace: Trace, timing: VideoTiming) -> Iterator[tuple[str, str]]:
     if trace.unread:
         yield "note", trace.unread
     if trace.clocked_by_pclk:
@@ -147,23 +147,21 @@ def _report(trace: Trace, timing: Timing) -> Iterator[tuple[str, str]]:
     elif timing.pclk_freq:
         yield "PCLK", f"{timing.pclk_freq / 1e6:.4g} MHz"
     elif timing.samples_per_pclk:
-        yield (
-            "PCLK",
-            f"{timing.samples_per_pclk:.3g} samples a cycle; --sample-rate gives it in MHz",
-        )
+        samples = f"{timing.samples_per_pclk:.3g} samples a cycle"
+        yield "PCLK", f"{samples}; --sample-rate gives it in MHz"
     if "vsync" not in trace.names:
         yield "VSYNC", "not recorded; if it was, name it with --map vsync=NAME"
-    elif length := usual(timing.vsync_lengths):
-        porch = usual(timing.back_porches)
+    elif length := commonest(timing.vsync_lengths):
+        porch = commonest(timing.back_porches)
         yield "VSYNC", f"high for {length} PCLK" + (f", then {porch} to a line" if porch else "")
-    if length := usual(lengths := timing.line_bytes - timing.unclocked_bytes):
+    if length := commonest(lengths := timing.line_bytes - timing.unclocked_bytes):
         span = f"{lengths.min()} to {lengths.max()}" if timing.lines_jitter else length
-        period = usual(timing.line_periods)
+        period = commonest(timing.line_periods)
         pace = f", one every {period} PCLK" if period else ""
         yield "lines", f"{len(timing.line_bytes)} of {span} bytes{pace}"
-    if period := usual(timing.frame_periods):
+    if period := commonest(timing.frame_periods):
         rate = f" ({timing.pclk_freq / period:.4g} fps)" if timing.pclk_freq else ""
-        lines = usual(timing.frame_lines)
+        lines = commonest(timing.frame_lines)
         yield "frames", f"{len(timing.frame_lines)} of {lines} lines, one every {period} PCLK{rate}"
     elif len(timing.line_bytes):
         yield "frames", "none from one VSYNC to the next"

@@ -1,4 +1,4 @@
-"""The table of `export sccb --table`: for any sensor, in any form, and whole or not at all."""
+"""The table of `export sccb --table`: for any sensor, in any form. It must be read in full."""
 
 import warnings
 from collections.abc import Sequence
@@ -62,7 +62,7 @@ def _read(
         read_writes, path, picks, _OPTION, device=device_id, include_dirs=include_dirs
     )
 
-    def whole(width: int) -> tuple[Table, int]:
+    def read_all(width: int) -> tuple[Table, int]:
         if (device_id, width) == (sccb.OV7670_ID, 8):
             table = read_table(path, picks, _OPTION, include_dirs=include_dirs)
         else:
@@ -76,11 +76,11 @@ def _read(
         return table, width
 
     if addr_width:
-        return whole(addr_width)
+        return read_all(addr_width)
     try:
-        return whole(8)
+        return read_all(8)
     except TableError:
         wide = read_others(address_bits=16)
         if sum(write.addr > 0xFF for write in wide.writes) * 2 <= len(wide.writes):
             raise
-    return whole(16)
+    return read_all(16)

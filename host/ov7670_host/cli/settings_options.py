@@ -95,7 +95,7 @@ def settings_options(command: Callable[..., _Result]) -> Callable[..., _Result]:
             raise click.UsageError("--regs-table chooses a table in the file that --regs names")
         steps = [
             *values.get("overrides", ()),
-            *(_table(regs_file, regs_table, values, others.get("xclk")) if regs_file else ()),
+            *(_regs_steps(regs_file, regs_table, values, others.get("xclk")) if regs_file else ()),
         ]
         for text in overrides:
             steps += parse_values({"overrides": text})["overrides"]
@@ -108,12 +108,12 @@ def settings_options(command: Callable[..., _Result]) -> Callable[..., _Result]:
     return gather
 
 
-def _table(
+def _regs_steps(
     path: Path, picks: Sequence[str], values: Mapping[str, object], xclk: float | None
 ) -> list[Write | Delay]:
-    """Its steps. It is explained as it will be sent, after our table, and its warnings printed."""
-    sent = None if picks else read_traffic(path)
-    table = sent or read_table(path, picks, option="--regs-table")
+    """The steps of the --regs file. Prints its warnings, as they apply after our own table."""
+    recorded = None if picks else read_traffic(path)
+    table = recorded or read_table(path, picks, option="--regs-table")
     settings, xclk = Settings(), xclk or _USUAL_XCLK
     with suppress(SettingsError):  # The command reports it, once it has added its own defaults.
         settings = settings.replace(**{k: values[k] for k in ("size", "format") if k in values})

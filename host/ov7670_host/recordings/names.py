@@ -28,7 +28,7 @@ class Choice(NamedTuple):
 def find_signal(pin: str, name: str | None, wires: Sequence[Wire]) -> Wire | None:
     """The wire called `name`; without one, the wire with a usual name of `pin`, if there is any."""
     name = name and re.sub(r"\[(\d+):\1\]$", r"[\1]", name)
-    widths = Counter(code for code, _ in {(wire.code, wire.place) for wire in wires})
+    widths = Counter(code for code, _ in {wire.net for wire in wires})
     choices = [Choice(wire.scope, wire.name, (wire,)) for wire in wires if name]
     choices += [
         Choice(wire.scope, wire.name.removesuffix("[0]"), (wire,))
@@ -40,7 +40,7 @@ def find_signal(pin: str, name: str | None, wires: Sequence[Wire]) -> Wire | Non
 
 
 def find_bus(name: str | None, lowest: int | None, wires: Sequence[Wire]) -> tuple[Wire, ...]:
-    """The same for the eight data pins. `lowest` is the index of D0 in a wider bus."""
+    """As `find_signal`, for the eight data pins. `lowest` is D0's index in a wider bus."""
     return _choose("d", name, _buses(wires, lowest), wires)
 
 
@@ -86,7 +86,7 @@ def _buses(wires: Iterable[Wire], lowest: int | None) -> list[Choice]:
 def _choose(
     pin: str, name: str | None, choices: Sequence[Choice], wires: Sequence[Wire]
 ) -> tuple[Wire, ...]:
-    ranks = {c: _rank_by_name(c, name) if name else _rank_by_custom(c, pin) for c in choices}
+    ranks = {c: _rank_by_name(c, name) if name else _rank_as_usual(c, pin) for c in choices}
     ranked = {choice: (*rank, len(choice.scope)) for choice, rank in ranks.items() if rank}
     if not ranked:
         if name:
@@ -94,7 +94,7 @@ def _choose(
         return ()
     least = min(ranked.values())
     # A simulator lists one net under each of its names.
-    best = {(c.wires[0].code, c.wires[0].place): c for c, rank in ranked.items() if rank == least}
+    best = {c.wires[0].net: c for c, rank in ranked.items() if rank == least}
     if len(best) > 1:
         paths = " or ".join(shown(choice.path) for choice in list(best.values())[:_MOST_LISTED])
         raise RecordingError(f"{pin.upper()} could be {paths}; choose with --map {pin}=NAME")
@@ -102,12 +102,12 @@ def _choose(
 
 
 def _rank_by_name(choice: Choice, name: str) -> Rank:
-    """Least for the best match with what the user typed, and empty for none."""
+    """A sort key for the match with what the user typed: exact case first, and empty for none."""
     path, ending = f".{choice.path}", f".{name.replace('/', '.')}"
-    return (not path.endswith(ending),) * path.lower().endswith(ending.lower())
+    return (not path.endswith(ending),) if path.lower().endswith(ending.lower()) else ()
 
 
-def _rank_by_custom(choice: Choice, pin: str) -> Rank:
+def _rank_as_usual(choice: Choice, pin: str) -> Rank:
     """The same for the usual names. Numbered channels are no bus, as their order is not known."""
     is_bus = choice.wires[0].name.endswith("]")
     return rank_as(pin, choice.name, scope="".join(choice.scope[-1:]), is_bus=is_bus)

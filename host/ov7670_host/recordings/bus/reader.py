@@ -59,16 +59,16 @@ def _read_log(path: str | PathLike[str]) -> Traffic | None:
 def _read_recording(
     path: str | PathLike[str], names: Mapping[str, str], sample_rate: float | None
 ) -> Traffic | None:
-    is_sure = True
+    is_recording = True
     try:
         with open_recording(path) as source:
-            is_sure = source.is_from_analyser or bool(names)
+            is_recording = source.is_from_analyser or bool(names)
             clock, data = (find_signal(pin, names.get(pin), source.wires) for pin in PINS)
-            if clock and data and clock[2:] == data[2:]:
+            if clock and data and clock.net == data.net:
                 raise RecordingError(f"{shown(clock.name)} cannot be both pins; see --map")
             if clock and data:
                 return _decode(source, [clock, data], sample_rate, guess=False)
-            if not is_sure or any(_TABLE_COLUMN.fullmatch(w.name) for w in source.wires):
+            if not is_recording or any(_TABLE_COLUMN.fullmatch(w.name) for w in source.wires):
                 return None
             widths = Counter(wire.code for wire in source.wires)
             channels = [wire for wire in source.wires if widths[wire.code] == 1]
@@ -76,13 +76,13 @@ def _read_recording(
                 return _decode(source, channels, sample_rate, guess=True)
             raise not_found("sio_d" if clock else "sio_c", source.wires)
     except RecordingError as error:
-        if is_sure and not isinstance(error, NotARecording):
+        if is_recording and not isinstance(error, NotARecording):
             raise
         return None
 
 
 def _decode(source: Source, wires: list[Wire], rate: float | None, *, guess: bool) -> Traffic:
-    """`wires` are SIO_C and SIO_D; or to `guess`, channels of which only those two may move."""
+    """`wires` are SIO_C and SIO_D. With `guess` they are all channels, and just two must toggle."""
     if len(wires) < 2:
         raise not_found("sio_c", source.wires)
     samples = source.read(dict(enumerate(wires)), pulled_up=True)
@@ -90,7 +90,7 @@ def _decode(source: Source, wires: list[Wire], rate: float | None, *, guess: boo
     if not guess:
         return decode(samples, clock_bit=0, data_bit=1, tick=tick)
     flips = samples.levels[1:] ^ samples.levels[:-1]
-    counts = {bit: np.count_nonzero(flips >> bit & 1) for bit in range(len(wires))}
+    counts = {bit: np.count_nonzero((flips >> bit) & 1) for bit in range(len(wires))}
     moving = sorted((bit for bit in counts if counts[bit] > 2), key=counts.__getitem__)
     if len(moving) != 2:
         raise not_found("sio_c", source.wires)

@@ -152,7 +152,7 @@ def _packet(row: _Row) -> tuple[str, str, str, int]:
 
 
 def _split_at_gaps(rows: list[_Row]) -> list[list[_Row]]:
-    """Logic 2 gives every packet the same number."""
+    """Tell transfers apart by the gaps in time, since Logic 2 gives all packets one number."""
     gaps = [(later.time or 0) - (row.time or 0) for row, later in pairwise(rows)]
     longest = _LONGER_GAP * min(gaps, default=0)
     cuts = [0, *(index for index, gap in enumerate(gaps, 1) if gap > longest), len(rows)]

@@ -7,10 +7,11 @@ from itertools import pairwise
 from ov7670.sensor.register_file import is_reset
 from ov7670.sensor.registers import MIDH, MIDL, PID, VER, lookup
 from sccb_master import Delay, Write
+from sccb_master.tables import OV7670_ID
 
 from ...tables import Doubt, Entry, Remark, Table, TableError
 from ...tables.entries import MARKER_DELAY
-from .transfers import SENSOR_ID, Traffic, Transfer
+from .transfers import Traffic, Transfer
 
 _FLOATING = (0x00, 0xFF)  # what a read gives when nothing drives the wire
 _REPEATED_START = (
@@ -28,7 +29,7 @@ _NO_ANSWER = "check XCLK, RESET#, PWDN and the pull-ups"
 
 
 def to_table(traffic: Traffic) -> Table:
-    """Whatever leaves the registers in doubt is among the table's `doubts`."""
+    """The writes to the sensor. Transfers that were damaged or not acknowledged become doubts."""
     ids = _sensor_ids(traffic)
     ours = [
         transfer
@@ -57,11 +58,11 @@ def to_table(traffic: Traffic) -> Table:
 
 def _sensor_ids(traffic: Traffic) -> tuple[int, ...]:
     """0x42 and 0x43 are the sensor's only if a decoder may have shifted them, and they answer."""
-    shifted = SENSOR_ID << 1, SENSOR_ID << 1 | 1
+    shifted = OV7670_ID << 1, (OV7670_ID << 1) | 1
     answered = {t.device for t in traffic.transfers if not t.unanswered}
-    is_plain = any(transfer.device == SENSOR_ID for transfer in traffic.transfers)
+    is_plain = any(transfer.device == OV7670_ID for transfer in traffic.transfers)
     is_shifted = traffic.may_shift_ids and not is_plain and not answered.isdisjoint(shifted)
-    return shifted if is_shifted else (SENSOR_ID,)
+    return shifted if is_shifted else (OV7670_ID,)
 
 
 def _nothing_for_the_sensor(others: str) -> str:

@@ -4,8 +4,6 @@ from dataclasses import dataclass, field
 
 from ...tables import Remark
 
-SENSOR_ID = 0x21
-
 
 @dataclass(kw_only=True)
 class Transfer:

@@ -1,4 +1,4 @@
-"""Transfers from the levels of SIO_C and SIO_D, and the intervals of Table 4 in each."""
+"""Transfers decoded from SIO_C and SIO_D, and their timing against the datasheet's Table 4."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -7,13 +7,14 @@ from itertools import pairwise
 import numpy as np
 
 from ov7670_sim.models.sccb_rules import ENDED_BY, TABLE_4_NS, BusEvent, bus_events
+from sccb_master.tables import OV7670_ID
 
 from ...tables import Remark
 from ..formats import Samples
-from .transfers import SENSOR_ID, Traffic, Transfer
+from .transfers import Traffic, Transfer
 
 MOST_CHANGES = 1 << 19  # some 6000 writes
-_BITS = 9  # in a phase
+_BITS = 9  # a byte and its acknowledge
 _FEWEST_STRAY_BITS = 3  # Fewer are the wires rising at power-up.
 _MEANINGS = {
     "tCYC": "the period of SIO_C",
@@ -28,8 +29,8 @@ _MEANINGS = {
 
 
 @dataclass(kw_only=True)
-class _Run:
-    """What passes between two of START, STOP and the ends of the recording. Times are ticks."""
+class _Segment:
+    """The bus from one START or STOP to the next, or to an end of the file. Times are in ticks."""
 
     start: int
     opener: BusEvent | None
@@ -42,18 +43,19 @@ class _Run:
 
 def decode(samples: Samples, *, clock_bit: int, data_bit: int, tick: float | None) -> Traffic:
     """A transfer's `line` is its number."""
-    levels = (samples.levels >> clock_bit & 1) << 1 | samples.levels >> data_bit & 1
+    levels = (((samples.levels >> clock_bit) & 1) << 1) | ((samples.levels >> data_bit) & 1)
     changes = np.flatnonzero(np.diff(levels, prepend=~levels[:1]))
     kept = changes[:MOST_CHANGES]
     traffic = Traffic()
     shortest: dict[str, tuple[int, int]] = {}
     spans: list[tuple[int, int]] = []
-    for run in _runs((samples.times[kept] - samples.times[0]).tolist(), levels[kept].tolist()):
-        if transfer := _transfer(run, len(traffic.transfers) + 1, tick):
+    times = samples.times[kept] - samples.times[0]
+    for segment in _segments(times.tolist(), levels[kept].tolist()):
+        if transfer := _transfer(segment, len(traffic.transfers) + 1, tick):
             traffic.transfers.append(transfer)
-            spans.append((run.start, run.end))
-            if transfer.device in (SENSOR_ID, None):
-                for name, ticks in run.shortest.items():
+            spans.append((segment.start, segment.end))
+            if transfer.device in (OV7670_ID, None):
+                for name, ticks in segment.shortest.items():
                     found = ticks, transfer.line
                     shortest[name] = min(shortest.get(name, found), found)
     unread = f"only {MOST_CHANGES} changes are read" if len(kept) < len(changes) else samples.unread
@@ -68,50 +70,50 @@ def decode(samples: Samples, *, clock_bit: int, data_bit: int, tick: float | Non
         message = "Table 4 is not checked: the file has no unit of time; give --sample-rate"
         traffic.notes.append(Remark(0, message))
     elif shortest:
-        _judge(traffic, shortest, tick * 1e9, samples.step)
+        _check_timing(traffic, shortest, tick * 1e9, samples.step)
     return traffic
 
 
-def _runs(times: list[int], levels: list[int]) -> Iterator[_Run]:
-    run = _Run(start=0, opener=None)
+def _segments(times: list[int], levels: list[int]) -> Iterator[_Segment]:
+    segment = _Segment(start=0, opener=None)
     last: dict[BusEvent, int] = {}
     for time, before, after in zip(times[1:], levels, levels[1:], strict=False):
         for event in bus_events(divmod(before, 2), divmod(after, 2)):
             if event is BusEvent.START:
-                yield run
-                repeated = run.opener is BusEvent.START and len(run.bits) >= _BITS
-                run = _Run(start=time, opener=event, repeated=repeated)
+                yield segment
+                repeated = segment.opener is BusEvent.START and len(segment.bits) >= _BITS
+                segment = _Segment(start=time, opener=event, repeated=repeated)
             for name, beginning in ENDED_BY[event].items():
-                if beginning in last and run.opener is BusEvent.START:
+                if beginning in last and segment.opener is BusEvent.START:
                     ticks = time - last[beginning]
-                    run.shortest[name] = min(ticks, run.shortest.get(name, ticks))
-            last[event] = run.end = time
+                    segment.shortest[name] = min(ticks, segment.shortest.get(name, ticks))
+            last[event] = segment.end = time
             if event is BusEvent.CLOCK_RISE:
-                run.bits.append(after & 1)
+                segment.bits.append(after & 1)
             elif event is BusEvent.STOP:
-                yield run
-                run = _Run(start=time, opener=event)
-    run.is_cut_off = True
-    yield run
+                yield segment
+                segment = _Segment(start=time, opener=event)
+    segment.is_cut_off = True
+    yield segment
 
 
-def _transfer(run: _Run, number: int, tick: float | None) -> Transfer | None:
+def _transfer(segment: _Segment, number: int, tick: float | None) -> Transfer | None:
     """None for clocks that carry nothing, like those that free a stuck bus."""
-    bits = run.bits
-    words = [
+    bits = segment.bits
+    words = [  # The acknowledge is bit 0, and is low. In the first word, bit 1 asks for a read.
         int("".join(map(str, bits[first : first + _BITS])), 2)
         for first in range(0, len(bits) - _BITS + 1, _BITS)
     ]
     # An analyser that triggers on the first START may begin just after it.
-    is_framed = run.opener is BusEvent.START or (
-        run.opener is None and len(bits) % _BITS == 1 and words[:1] == [SENSOR_ID << 2]
+    is_framed = segment.opener is BusEvent.START or (
+        segment.opener is None and len(bits) % _BITS == 1 and words[:1] == [OV7670_ID << 2]
     )
     is_idle = len(bits) < _FEWEST_STRAY_BITS or len({*bits[:-1]}) == 1
-    if is_idle and not (is_framed and run.is_cut_off) and (not is_framed or len(words) < 2):
+    if is_idle and not (is_framed and segment.is_cut_off) and (not is_framed or len(words) < 2):
         return None
-    transfer = Transfer(line=number, repeated_start=run.repeated)
+    transfer = Transfer(line=number, repeated_start=segment.repeated)
     if tick:
-        transfer.start, transfer.end = run.start * tick, run.end * tick
+        transfer.start, transfer.end = segment.start * tick, segment.end * tick
     if not is_framed:
         transfer.damage = f"{len(bits)} clocks follow no START"
         return transfer
@@ -120,7 +122,7 @@ def _transfer(run: _Run, number: int, tick: float | None) -> Transfer | None:
         transfer.answer(not words[0] & 1)
     for word in words[1:]:
         transfer.add(word >> 1, answered=not word & 1)
-    if run.is_cut_off:
+    if segment.is_cut_off:
         transfer.damage = "the recording ends within it"
     elif len(bits) % _BITS != 1 or not words:  # SIO_C rises once more, for the STOP.
         # Where a clock was lost or gained, the ID cannot be trusted either.
@@ -132,11 +134,11 @@ def _transfer(run: _Run, number: int, tick: float | None) -> Transfer | None:
     return transfer
 
 
-def _judge(
+def _check_timing(
     traffic: Traffic, shortest: dict[str, tuple[int, int]], tick_ns: float, step: float
 ) -> None:
     """An interval between two sampled edges may be longer or shorter by almost a sample."""
-    doubtful, error = [], round(step * tick_ns, 3)
+    undecided, error = [], round(step * tick_ns, 3)
     for name, meaning in _MEANINGS.items():
         if name not in shortest:
             continue
@@ -149,11 +151,11 @@ def _judge(
             )
             traffic.warnings.append(Remark(line, message))
         elif length - error < least:
-            doubtful.append(name)
-    if doubtful:
+            undecided.append(name)
+    if undecided:
         message = (
             f"samples {error:.4g} ns apart cannot tell whether Table 4 is met for"
-            f" {', '.join(doubtful)}; record at a higher rate"
+            f" {', '.join(undecided)}; record at a higher rate"
         )
         traffic.notes.append(Remark(0, message))
     elif not traffic.warnings:

@@ -19,11 +19,11 @@ _TIME = re.compile(
     r"|(?P<count>samples?(?: in buffer| number)?|index|)"
 )
 _LONG_PREFIXES = {"": "", "milli": "m", "micro": "u", "nano": "n", "pico": "p"}
-_MARKS = re.compile(r"sample in buffer|time ?\[s\]")
+_TOOL_TIME = re.compile(r"sample in buffer|time ?\[s\]")
 
 
 @dataclass(frozen=True)
-class Layout:
+class CSVLayout:
     delimiter: str
     names: list[str]
     #: By column, where Vivado's second row gives it. ASCII is 0.
@@ -32,7 +32,7 @@ class Layout:
     time_columns: list[int]
     #: The SI prefix of the time's unit; None if unknown.
     time_prefix: str | None
-    counts_samples: bool  # the time column does, or there is none
+    counts_samples: bool  # the time column is a sample number, or there is none
     sample_rate: float | None
     is_from_analyser: bool
 
@@ -51,7 +51,7 @@ def is_blank(line: str) -> bool:
     return not line.strip(_DELIMITERS + '" \xa0') or bool(_COMMENT.match(line))
 
 
-def find_layout(head: Sequence[str]) -> Layout | None:
+def find_layout(head: Sequence[str]) -> CSVLayout | None:
     """None unless the lines are a table with columns. Titles above it are passed over."""
     lines = {number: line for number, line in enumerate(head) if not is_blank(line)}
     for delimiter in _DELIMITERS:
@@ -87,7 +87,7 @@ def find_layout(head: Sequence[str]) -> Layout | None:
         radixes = {n: _RADIXES[radix] for n, radix in enumerate(stated) if radix in _RADIXES}
         first_row = number + 1 if radixes else first_row
     rate = next(filter(None, map(_SIGROK_RATE.match, head)), None)
-    return Layout(
+    return CSVLayout(
         delimiter=delimiter,
         names=names,
         radixes=radixes,
@@ -96,7 +96,9 @@ def find_layout(head: Sequence[str]) -> Layout | None:
         time_prefix=time and _LONG_PREFIXES.get(time["long"], time["short"]),
         counts_samples=not time or time["count"] is not None,
         sample_rate=sample_rate(rate[1]) if rate else None,
-        is_from_analyser=bool(channels or logic or _MARKS.fullmatch(names[time_column].lower())),
+        is_from_analyser=bool(
+            channels or logic or _TOOL_TIME.fullmatch(names[time_column].lower())
+        ),
     )
 
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ov7670.settings.kinds import shown
 
 from ..errors import RecordingError
-from .csv_layout import Layout, is_blank, split_row
+from .csv_layout import CSVLayout, is_blank, split_row
 from .source import SI_PREFIXES, WIDEST_BUS, Samples, Wire, declared_width, find_step, wires_of
 
 # Logic 1 can write all its channels as one number.
@@ -25,7 +25,7 @@ _PICOSECOND = 1e-12
 
 
 class CSVSource:
-    def __init__(self, layout: Layout, lines: Iterable[str]) -> None:
+    def __init__(self, layout: CSVLayout, lines: Iterable[str]) -> None:
         self._layout, self._lines = layout, lines
         self.is_from_analyser = layout.is_from_analyser
         self.has_radix = bool(layout.radixes)
@@ -50,7 +50,7 @@ class CSVSource:
             raise RecordingError("it has several columns of time; export digital channels, on one")
         columns = sorted({int(wire.code) for wire in chosen.values()})
         pick = itemgetter(*columns, columns[0])  # always a tuple
-        # Few rows differ, so each kind is converted once, when the whole column is known.
+        # Few rows differ, so each distinct one is converted once, when the whole column is known.
         kinds: dict[tuple[str, ...], int] = {}
         first_lines: list[int] = []
         stamps, kind_of_row, lines = array("d"), array("I"), array("I")
@@ -66,11 +66,11 @@ class CSVSource:
             values = self._values(column, [kind[place] for kind in kinds], first_lines)
             for bit, wire in chosen.items():
                 if int(wire.code) == column:
-                    words |= np.array([v >> wire.place & 1 for v in values], np.uint16) << bit
+                    words |= np.array([(v >> wire.place) & 1 for v in values], np.uint16) << bit
         levels = words[np.asarray(kind_of_row)]
         times, tick = self._ticks(np.asarray(stamps))
         later, changed = np.diff(times, prepend=-1), np.diff(levels, prepend=~levels[:1]) != 0
-        for row in np.flatnonzero((later < 0) | (later == 0) & changed)[:1]:
+        for row in np.flatnonzero((later < 0) | ((later == 0) & changed))[:1]:
             raise RecordingError(
                 f"line {lines[row]}: its time is not later than the last; export it again"
             )
@@ -118,7 +118,7 @@ class CSVSource:
         raise ValueError(f"{shown(text)} is not a time")
 
     def _ticks(self, stamps: NDArray[np.float64]) -> tuple[NDArray[np.int64], float | None]:
-        """Whole numbers from 0, and their unit in seconds."""
+        """The times as whole numbers from 0, and their unit in seconds."""
         layout, rate = self._layout, self._layout.sample_rate
         tick = None if layout.time_prefix is None else SI_PREFIXES[layout.time_prefix]
         stamps = stamps - stamps[:1]
@@ -147,7 +147,7 @@ class CSVSource:
         for cell, line in zip(cells, lines, strict=True):
             try:
                 values.append(value := int(cell, radix))
-                if not -(1 << width - 1) <= value < 1 << width:
+                if not -(1 << (width - 1)) <= value < (1 << width):
                     raise ValueError
             except ValueError:
                 kind = "0 or 1" if width == 1 else f"{width} bits in radix {radix}"
@@ -156,7 +156,7 @@ class CSVSource:
 
 
 def _radix_of(cells: Sequence[str], width: int) -> int | None:
-    """Of a column that has none stated. Vivado pads binary and hexadecimal numbers with zeros."""
+    """Guess a column's radix; None if unclear. Vivado pads binary and hex numbers with zeros."""
     lengths, hex_digits = {len(cell) for cell in cells}, -(-width // 4)
     if width == 1 or (lengths <= {width} and not "".join(cells).strip("01")):
         return 2

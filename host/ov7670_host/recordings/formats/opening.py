@@ -20,9 +20,10 @@ from .sigrok import SigrokSource
 from .source import Source
 from .vcd import VCDSource
 
-LONGEST_LINE = 1 << 20
+_MOST_LINE_BYTES = 1 << 20
 MOST_UNPACKED_TEXT = 128 << 20
 _MOST_DIRECTORY_ENTRIES = 20_000
+_ENCRYPTED = 1  # among a ZIP entry's flags
 _VCD_KEYWORD = re.compile(r"(?:^|\s)\$(?:date|version|timescale|scope|var|comment)(?:\s|$)")
 _UNKNOWN = (
     "it is not a VCD file, a .ila or .sr archive, or an analyser's CSV; export the recording as one"
@@ -54,7 +55,7 @@ def _archive_source(archive: zipfile.ZipFile, stack: ExitStack) -> Source:
     entries = archive.infolist()
     if len(entries) > _MOST_DIRECTORY_ENTRIES:
         raise RecordingError(f"it holds over {_MOST_DIRECTORY_ENTRIES} files; record for less long")
-    if any(entry.flag_bits & 1 for entry in entries):
+    if any(entry.flag_bits & _ENCRYPTED for entry in entries):
         raise RecordingError("the archive has a password; unpack it first")
     members = {PurePosixPath(entry.filename).name.lower(): entry for entry in entries}
     if "metadata" in members:
@@ -91,7 +92,7 @@ def _text_source(file: IO[bytes]) -> Source:
 
 
 def _blocks_of_lines(file: IO[bytes]) -> Iterator[list[str]]:
-    block = file.read(LONGEST_LINE)
+    block = file.read(_MOST_LINE_BYTES)
     encoding = "utf-8-sig"
     if block.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
@@ -101,11 +102,11 @@ def _blocks_of_lines(file: IO[bytes]) -> Iterator[list[str]]:
     rest = ""
     while block:
         lines = (rest + decoder.decode(block)).split("\n")
-        if len(lines[0]) > LONGEST_LINE:
+        if len(lines[0]) > _MOST_LINE_BYTES:
             raise NotARecording(
-                f"a line is longer than the limit of {LONGEST_LINE >> 20} MB; export it again"
+                f"a line is longer than the limit of {_MOST_LINE_BYTES >> 20} MB; export it again"
             )
         rest = lines.pop()
         yield lines
-        block = file.read(LONGEST_LINE)
+        block = file.read(_MOST_LINE_BYTES)
     yield (rest + decoder.decode(b"", final=True)).rstrip("\0\x1a").split("\n")

@@ -65,7 +65,7 @@ class SigrokSource:
         tables = np.zeros((self._unit, 256), np.uint16)
         for bit, wire in chosen.items():
             byte, place = divmod(wire.place, 8)
-            tables[byte] |= (np.arange(256, dtype=np.uint16) >> place & 1) << bit
+            tables[byte] |= ((np.arange(256, dtype=np.uint16) >> place) & 1) << bit
         times, levels = [np.zeros(0, np.int64)], [np.zeros(0, np.uint16)]
         start, changes, unread = 0, 0, ""
         for block in self._blocks():

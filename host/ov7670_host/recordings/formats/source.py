@@ -23,7 +23,12 @@ class Wire(NamedTuple):
     scope: tuple[str, ...]
     name: str
     code: str  # what the file calls its variable
-    place: int  # in the variable's value
+    place: int  # the bit's position in the variable's value
+
+    @property
+    def net(self) -> tuple[str, int]:
+        """Equal for wires that are one signal under several names."""
+        return self.code, self.place
 
 
 @dataclass(frozen=True)
@@ -43,7 +48,7 @@ class Samples:
 
 class Source(Protocol):
     wires: list[Wire]
-    #: False for a table of numbers that bears no analyser's mark.
+    #: False for a table of numbers that shows no sign of coming from an analyser.
     is_from_analyser: bool
 
     def read(self, chosen: Mapping[int, Wire], *, pulled_up: bool = False) -> Samples:
@@ -73,7 +78,7 @@ def wires_of(scope: tuple[str, ...], name: str, code: str, width: int) -> list[W
 
 
 def find_step(times: NDArray[np.int64]) -> float:
-    """The longest step of which all intervals are multiples, though `times` be rounded."""
+    """The sample period: the longest step that divides every interval, allowing for rounding."""
     intervals = np.unique(np.diff(times))
     unit = int(np.gcd.reduce(intervals)) or 1
     shortest = (intervals[:_INTERVALS_TRIED] // unit).tolist() or [1]

@@ -82,7 +82,7 @@ class VCDSource:
                 return -1, 0
             bits = int(value.translate(to_binary), 2)
             driven = sum(mask for _, mask in routes[code])
-            return ~driven, sum(mask for place, mask in routes[code] if bits >> place & 1)
+            return ~driven, sum(mask for place, mask in routes[code] if (bits >> place) & 1)
 
         times, levels, level = array("q"), array("H"), 0
         effects: dict[str, tuple[int, int]] = {}
@@ -101,7 +101,7 @@ class VCDSource:
                     if word[0] in "bBrRsS":
                         word = f"{word} {next(self._words, '')}"
                     keep, bits = effects.get(word) or effects.setdefault(word, effect(word))
-                    level = level & keep | bits
+                    level = (level & keep) | bits
                     if levels:
                         levels[-1] = level
             except (ValueError, KeyError, OverflowError):
@@ -112,5 +112,5 @@ class VCDSource:
 
         ticks, words = np.array(times, np.int64), np.array(levels, np.uint16)
         if any(wire.name == _VIVADO_ANALYSER for wire in self.wires):
-            return Samples(ticks, words, None, 1, "")  # It calls a sample 1 ps.
+            return Samples(ticks, words, None, 1, "")  # Vivado calls any sample 1 ps.
         return Samples(ticks, words, self._tick, find_step(ticks), "")

@@ -3,6 +3,6 @@
 from ..errors import RecordingError
 from .pins import read_recording
 from .problems import find_problems
-from .timing import Timing, measure
+from .timing import VideoTiming, measure
 
-__all__ = ["RecordingError", "Timing", "find_problems", "measure", "read_recording"]
+__all__ = ["RecordingError", "VideoTiming", "find_problems", "measure", "read_recording"]

@@ -9,23 +9,23 @@ from numpy.typing import NDArray
 from ov7670.sensor.modes import Format
 
 from .pins import DATA, DATA_PINS, HREF, Trace
-from .timing import Timing
+from .timing import VideoTiming
 
 Values = NDArray[np.int32]
 
-_ENOUGH_VALUES = 32  # for a wire that never moves to be no accident
+_ENOUGH_VALUES = 32  # distinct bytes; with fewer, a wire may stay constant by chance
 _GREEN_BITS = {Format.RGB565: 6, Format.RGB555: 5}
 _MOST_LINES_JUDGED = 480
 _NO_COLOUR, _USUAL_CHROMA = 128, 48
 
 
-def data_problems(trace: Trace, timing: Timing, format: Format) -> Iterator[str]:
+def data_problems(trace: Trace, timing: VideoTiming, format: Format) -> Iterator[str]:
     recorded = [bit for bit, pin in enumerate(DATA_PINS) if pin in trace.names]
-    values = np.unique(timing.words[timing.words & HREF != 0] & DATA)
+    values = np.unique(timing.words[(timing.words & HREF) != 0] & DATA)
     if recorded and len(values) == 1:
         yield f"Every byte is 0x{values[0]:02X}. Check the data wires, the lens cap and the light."
     if len(values) >= _ENOUGH_VALUES:
-        wires = {bit: values >> bit & 1 for bit in recorded}
+        wires = {bit: (values >> bit) & 1 for bit in recorded}
         for bit in recorded:
             if wires[bit].min() == wires[bit].max():
                 yield f"D{bit} is stuck {'high' if wires.pop(bit)[0] else 'low'}. Check its wire."
@@ -36,7 +36,7 @@ def data_problems(trace: Trace, timing: Timing, format: Format) -> Iterator[str]
         yield from _yuv_for_rgb(_lines(timing), format)
 
 
-def _lines(timing: Timing) -> list[Values]:
+def _lines(timing: VideoTiming) -> list[Values]:
     """The two bytes of each pixel, for lines that have enough to be judged."""
     starts, stops, _ = timing.lines
     bounds = list(zip(starts, stops - (stops - starts) % 2, strict=True))[-_MOST_LINES_JUDGED:]
@@ -66,8 +66,9 @@ def _yuv_for_rgb(lines: list[Values], format: Format) -> Iterator[str]:
 
 def _rgb(pixels: Values, green_bits: int) -> Values:
     """A row each for red, green and blue, on a scale of 8 bits."""
-    word = pixels[:, 0] << 8 | pixels[:, 1]
-    return np.array([word >> 5 + green_bits << 3, word >> 5 << 8 - green_bits, word << 3]) & 0xFF
+    word = (pixels[:, 0] << 8) | pixels[:, 1]
+    red, green, blue = word >> (5 + green_bits), word >> 5, word
+    return np.array([red << 3, green << (8 - green_bits), blue << 3]) & 0xFF
 
 
 def _is_packed_yuv(pixels: Values) -> bool:
@@ -80,7 +81,7 @@ def _is_packed_yuv(pixels: Values) -> bool:
 def _yuv_order(pixels: Values, green_bits: int) -> str | None:
     """Neighbouring pixels are alike, so a line is smoothest when it is read in its own format."""
     orders = {"uyvy": pixels.T, "yuyv": pixels.T[::-1]}
-    # In strong colours, U and V take turns.
+    # In strong colours, U and V differ, so the chroma bytes alternate.
     for order, (chroma, luma) in orders.items():
         alternates = _roughness(chroma) > 3 * _roughness(chroma, 2) + 4
         if alternates and _roughness(luma) <= 2 * _roughness(luma, 2):

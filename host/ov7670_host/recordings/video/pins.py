@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from os import PathLike
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ov7670.sensor.layout import LINE_PIXELS
 from ov7670.settings.kinds import shown
 
 from ..errors import RecordingError
@@ -20,7 +22,8 @@ DATA, HREF, VSYNC, PCLK = 0xFF, 1 << 8, 1 << 9, 1 << 10
 
 NOT_RECORDED = "none"
 _RANGE = re.compile(r"(.*?) ?\[(\d{1,4}):(\d{1,4})\]")
-_LONGEST_LINE = 1.1 * 1568  # cycles of PCLK from one HREF to the next, with room for dummy pixels
+LINE_CYCLES = 2 * LINE_PIXELS  # of PCLK, from one HREF to the next in VGA
+_LONGEST_LINE = 1.1 * LINE_CYCLES  # with room for dummy pixels
 _ENOUGH_BYTES = 16
 _LONGEST_BYTE = 12  # samples, beyond which it is more likely a patch of one colour
 _MOST_CYCLES = 1 << 24
@@ -38,7 +41,7 @@ class Trace(Samples):
 def read_recording(path: str | PathLike[str], names: Mapping[str, str] | None = None) -> Trace:
     """Read a file in any format. `names` maps pins to signals, where these have unusual names."""
     with open_recording(path) as source:
-        pins = find_pins(source.wires, names or {})
+        pins = _find_pins(source.wires, names or {})
         samples = source.read({PINS.index(pin): wire for pin, wire in pins.items()})
         if "pclk" in pins:
             # An analyser that probes its own clock always finds it at the same level.
@@ -59,23 +62,28 @@ def read_recording(path: str | PathLike[str], names: Mapping[str, str] | None = 
     return Trace(**vars(samples), names=recorded, clocked_by_pclk=clocked)
 
 
+def changes_of(levels: NDArray[np.uint16], pins: int) -> NDArray[np.intp]:
+    """The indices of the samples in which any of these pins has a new level."""
+    return np.flatnonzero(np.diff(levels & pins)) + 1
+
+
 def _samples_per_byte(samples: Samples) -> float | None:
-    """Roughly, going by the lines and their data alone; None if these do not show it."""
+    """An estimate from HREF and the data alone; None if these do not show it."""
     times, levels = samples.times / samples.step, samples.levels
-    changes = np.flatnonzero(np.diff(levels & HREF)) + 1
-    rises = levels[changes] & HREF != 0
+    changes = changes_of(levels, HREF)
+    rises = (levels[changes] & HREF) != 0
     lines, periods = np.diff(times[changes])[rises[:-1]], np.diff(times[changes[rises]])
     if len(lines) and np.median(lines) > _LONGEST_LINE:
         return float(np.median(lines) / _LONGEST_LINE)
-    changes = np.flatnonzero(np.diff(levels & (HREF | DATA))) + 1
-    held = np.rint(np.diff(times[changes])[levels[changes[:-1]] & HREF != 0])
+    changes = changes_of(levels, HREF | DATA)
+    held = np.rint(np.diff(times[changes])[(levels[changes[:-1]] & HREF) != 0])
     if len(held) < _ENOUGH_BYTES:
         return None
     too_slow = len(periods) and np.median(periods) > _LONGEST_LINE
     return float(np.median(held)) if too_slow or np.median(held) <= _LONGEST_BYTE else None
 
 
-def find_pins(wires: Sequence[Wire], names: Mapping[str, str]) -> dict[str, Wire]:
+def _find_pins(wires: Sequence[Wire], names: Mapping[str, str]) -> dict[str, Wire]:
     """The wire of each of `PINS`: the one that `names` gives, or else the one of a usual name.
 
     `names` may give ``d`` for all eight data pins. Those that it calls `NOT_RECORDED` are left out,
@@ -106,7 +114,7 @@ def find_pins(wires: Sequence[Wire], names: Mapping[str, str]) -> dict[str, Wire
 
     first_use: dict[tuple[str, int], str] = {}
     for pin, wire in found.items():
-        if (other := first_use.setdefault((wire.code, wire.place), pin)) != pin:
+        if (other := first_use.setdefault(wire.net, pin)) != pin:
             raise RecordingError(
                 f"{shown(wire.name)} cannot be both {other} and {pin}; name each with --map"
             )

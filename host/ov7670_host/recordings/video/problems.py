@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ov7670.sensor.frame_rate import FRAME_ROWS
 from ov7670.sensor.modes import Format, Size
 
 from .data_problems import data_problems
 from .pins import HREF, VSYNC, Trace
-from .timing import FEW_CLOCKS, Timing, usual
+from .timing import FEW_CLOCKS, VideoTiming, commonest
 
 _FEWEST_SAMPLES_PER_PCLK = 4  # below which an analyser may miss or misplace edges
-_ROWS_PER_FRAME = 510
 _WIRING = "shorten the wires, run a ground beside PCLK, or lower drive_strength"
 
 
-def find_problems(trace: Trace, timing: Timing, *, size: Size, format: Format) -> list[str]:
+def find_problems(trace: Trace, timing: VideoTiming, *, size: Size, format: Format) -> list[str]:
     """One sentence or two for each problem, given what the sensor should be sending."""
     if timing.samples_per_pclk is None:
         return ["PCLK does not run. Check its wire, XCLK, and that PWDN is low and RESET# high."]
@@ -34,10 +34,10 @@ def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
-def _miswired_sync(timing: Timing) -> str | None:
+def _miswired_sync(timing: VideoTiming) -> str | None:
     """A fault after which nothing else can be judged."""
     lines, vsyncs = len(timing.lines.starts), len(timing.vsyncs.starts)
-    vsync, href = timing.words & VSYNC != 0, timing.words & HREF != 0
+    vsync, href = (timing.words & VSYNC) != 0, (timing.words & HREF) != 0
     vsync &= np.roll(vsync, 1) | np.roll(vsync, -1)  # Spikes say nothing of its level.
     if vsyncs > 4 * max(lines, 1) and not (vsync & href).any():
         if lines:
@@ -57,32 +57,32 @@ def _miswired_sync(timing: Timing) -> str | None:
     return None
 
 
-def _clock(timing: Timing) -> Iterator[str]:
+def _clock(timing: VideoTiming) -> Iterator[str]:
     if timing.gated:
         yield (
             "PCLK is gated: it stops between lines, so logic that it clocks sees neither VSYNC nor"
             " the end of HREF, and gives no picture. Clear COM10[5]."
         )
         lacking = np.count_nonzero(timing.unclocked_bytes)
-        if lost := usual(timing.unclocked_bytes):
-            sent = usual(timing.line_bytes) or 0
+        if lost := commonest(timing.unclocked_bytes):
+            sent = commonest(timing.line_bytes) or 0
             which = "Each line" if lacking == len(timing.line_bytes) else "Nearly every line"
             yield (
                 f"{which} lacks {'a byte' if lost == 1 else f'{lost} bytes'}: {sent - lost} edges"
                 f" of PCLK for {sent} bytes, since a gated PCLK starts late."
             )
     coarse = (timing.samples_per_pclk or 0) < _FEWEST_SAMPLES_PER_PCLK
-    doubt = " Or the analyser is too slow: take 4 samples or more to a PCLK." * coarse
+    caveat = " Or the analyser is too slow: take 4 samples or more to a PCLK." if coarse else ""
     if timing.uneven_cycles:
         yield (
             f"PCLK has lost or extra edges: within lines, {_counted(timing.uneven_cycles, 'cycle')}"
-            f" far from the usual length. If it rings, {_WIRING}.{doubt}"
+            f" far from the usual length. If it rings, {_WIRING}.{caveat}"
         )
     if timing.changes_on_rise > 0.5:
-        yield f"The data changes as PCLK rises, when it should be steady. Clear COM10[4].{doubt}"
+        yield f"The data changes as PCLK rises, when it should be steady. Clear COM10[4].{caveat}"
 
 
-def _spikes(timing: Timing) -> Iterator[str]:
+def _spikes(timing: VideoTiming) -> Iterator[str]:
     if len(lasted := timing.crosstalk):
         harm = "This gateware ignores them; others may start a frame at each."
         if lasted.max() > 1:
@@ -106,7 +106,7 @@ def _spikes(timing: Timing) -> Iterator[str]:
             )
 
 
-def _lines(timing: Timing, size: Size, format: Format) -> Iterator[str]:
+def _lines(timing: VideoTiming, size: Size, format: Format) -> Iterator[str]:
     lengths, length = timing.line_bytes, timing.line_length
     expected = size.width * format.bytes_per_pixel
     cause = "Check the PCLK and HREF wires."
@@ -130,9 +130,9 @@ def _lines(timing: Timing, size: Size, format: Format) -> Iterator[str]:
         )
 
 
-def _frames(timing: Timing, size: Size) -> Iterator[str]:
+def _frames(timing: VideoTiming, size: Size) -> Iterator[str]:
     if not len(timing.vsyncs.starts):
-        if len(timing.line_bytes) > _ROWS_PER_FRAME:
+        if len(timing.line_bytes) > FRAME_ROWS:
             yield "VSYNC never pulses, though more than a frame's lines pass. Check its wire."
         else:
             yield "No frame starts in the recording. Trigger on VSYNC, or check its wire."

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ov7670.sensor.modes import FULL_WINDOW, NAMED_SIZES, Format, Size
 
-from .pins import DATA, HREF, PCLK, VSYNC, Trace
+from .pins import DATA, HREF, LINE_CYCLES, PCLK, VSYNC, Trace, changes_of
 
 Indices = NDArray[np.intp]
 Times = NDArray[np.float64]
@@ -18,10 +18,10 @@ Levels = NDArray[np.uint16]
 _LONGEST_PERIOD = 1.75
 _FASTEST_CREDIBLE_PCLK = 200e6
 _NEAR_WIDTH = 0.03  # A wrong window leaves lines this close to a named size's.
-_EDGES_PUT_BACK = 4  # after each change of HREF or VSYNC: enough to be taken for no spike
+_EDGES_PUT_BACK = 4  # after each change of HREF or VSYNC: enough not to pass for a spike
 _LONGEST_CROSSTALK = 3.5  # cycles of PCLK; and how near to an edge of HREF it begins
-_SHORTEST_SCALED_LINE, _LONGEST_LINE = 80, 1568  # bytes: of 40x30, and VGA's with its blanking
-_NOISE_SHARE = 0.25  # of a line, below which a pulse of HREF is none
+_SHORTEST_SCALED_LINE = 80  # bytes, at 40x30
+_NOISE_SHARE = 0.25  # of a line, below which a pulse of HREF is noise
 FEW_CLOCKS = 8  # by which a ringing PCLK makes lines differ
 
 
@@ -34,7 +34,7 @@ class Pulses(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Timing:
+class VideoTiming:
     """Counts are of PCLK cycles. Each array has a value for each line or frame that is whole."""
 
     #: VSYNC, HREF and D at each rise of PCLK. A `gated` clock has had edges put back.
@@ -73,7 +73,7 @@ class Timing:
     @property
     def line_length(self) -> int | None:
         """In bytes. Ringing adds edges to most lines, so the shortest is then the truest."""
-        length = usual(self.line_bytes)
+        length = commonest(self.line_bytes)
         if self.lines_jitter and np.mean(self.line_bytes == length) < 0.75:
             return int(self.line_bytes.min())
         return length
@@ -84,18 +84,18 @@ class Timing:
         for size in NAMED_SIZES.values():
             if abs(width / size.width - 1) <= _NEAR_WIDTH:
                 width = size.width
-        height = usual(self.frame_lines) or FULL_WINDOW.height
+        height = commonest(self.frame_lines) or FULL_WINDOW.height
         return Size(min(width, FULL_WINDOW.width), min(height, FULL_WINDOW.height))
 
 
-def usual(values: Indices) -> int | None:
-    """The commonest value, and of several the largest; None of none."""
+def commonest(values: Indices) -> int | None:
+    """The largest, if several are equally common; None if there are no values."""
     kinds, counts = np.unique(values, return_counts=True)
     return int(kinds[::-1][counts[::-1].argmax()]) if len(kinds) else None
 
 
-def measure(trace: Trace, *, sample_rate: float | None = None) -> Timing:
-    """Take the pins from each sample that shows PCLK risen. `sample_rate` overrides the tick."""
+def measure(trace: Trace, *, sample_rate: float | None = None) -> VideoTiming:
+    """Sample the pins at each rise of PCLK, and time them. `sample_rate` overrides the file's."""
     times, levels = (trace.times - trace.times[0]).astype(float), trace.levels
     if trace.clocked_by_pclk:
         times, levels = _with_pclk(times, levels, trace.step)
@@ -107,9 +107,10 @@ def measure(trace: Trace, *, sample_rate: float | None = None) -> Timing:
     # Not the sample before: that one may follow the fall of PCLK so closely that D is still moving.
     words = levels[rises] & (VSYNC | HREF | DATA)
 
-    changes = np.flatnonzero((levels[:-1] ^ levels[1:]) & DATA * (levels[1:] & HREF != 0)) + 1
+    changes = changes_of(levels, DATA)
+    changes = changes[(levels[changes] & HREF) != 0]
     changes_on_rise = np.isin(changes, rises).mean() if len(changes) else 0
-    low_at_rise = np.cumsum(levels & HREF == 0)[rises]
+    low_at_rise = np.cumsum((levels & HREF) == 0)[rises]
     within_lines = cycles[np.diff(low_at_rise) == 0] / period
     uneven = (within_lines > _LONGEST_PERIOD) | (within_lines < 1 / _LONGEST_PERIOD)
 
@@ -126,7 +127,7 @@ def measure(trace: Trace, *, sample_rate: float | None = None) -> Timing:
         elapsed = np.rint((edges[second] - edges[first]) / period) if gated else second - first
         return elapsed.astype(np.intp)
 
-    lines, vsyncs = _whole_lines(words & HREF != 0), _pulses(words & VSYNC != 0)
+    lines, vsyncs = _whole_lines((words & HREF) != 0), _pulses((words & VSYNC) != 0)
     is_noise = _is_noise(lines.stops - lines.starts)
     for start, stop in zip(lines.starts[is_noise], lines.stops[is_noise], strict=True):
         words[start:stop] &= VSYNC | DATA
@@ -138,7 +139,7 @@ def measure(trace: Trace, *, sample_rate: float | None = None) -> Timing:
     unclocked = np.concatenate([[0], np.cumsum(~clocked)])
     tick = 1 / sample_rate if sample_rate else trace.tick
     freq = float(1 / (period * tick)) if tick and len(cycles) else None
-    return Timing(
+    return VideoTiming(
         words=words.astype(np.uint16),
         gated=gated,
         clocked=clocked,
@@ -173,10 +174,11 @@ def _with_pclk(times: Times, levels: Levels, step: float) -> tuple[Times, Levels
 def _without_crosstalk(
     times: Times, levels: Levels, rises: Indices, period: float
 ) -> tuple[Levels, Indices]:
-    changes = np.flatnonzero(np.diff(levels & VSYNC)) + 1
-    high = levels[changes[:-1]] & VSYNC != 0
+    """`levels` without VSYNC's longer spikes at edges of HREF; and each spike's length in PCLKs."""
+    changes = changes_of(levels, VSYNC)
+    high = (levels[changes[:-1]] & VSYNC) != 0
     starts, stops = changes[:-1][high], changes[1:][high]
-    href_edges = times[np.flatnonzero(np.diff(levels & HREF)) + 1]
+    href_edges = times[changes_of(levels, HREF)]
     near = _LONGEST_CROSSTALK * period
     before, after = np.searchsorted(href_edges, [times[starts] - near, times[starts] + near])
     is_spike = (after > before) & (times[stops] - times[starts] < near)
@@ -201,7 +203,7 @@ def _is_noise(lengths: Indices) -> NDArray[np.bool_]:
     """Noise may outnumber the lines, so a line is the longest pulse that recurs, or else the one
     that holds the median byte.
     """
-    credible = np.sort(lengths[lengths <= _LONGEST_LINE])
+    credible = np.sort(lengths[lengths <= LINE_CYCLES])
     if not len(credible):
         return np.zeros(len(lengths), bool)
     median = credible[np.searchsorted(np.cumsum(credible), credible.sum() / 2)]
@@ -223,7 +225,7 @@ def _pulses(high: NDArray[np.bool_]) -> Pulses:
 
 def _is_gated(times: Times, levels: Levels, edges: Times, period: float) -> bool:
     """Whether PCLK stands still in most of the gaps between lines."""
-    blank = np.diff((levels & HREF == 0).astype(np.int8), prepend=0, append=0)
+    blank = np.diff(((levels & HREF) == 0).astype(np.int8), prepend=0, append=0)
     starts, stops = times[blank[:-1] > 0], np.append(times, times[-1])[blank < 0]
     long_enough = stops - starts > 2 * _EDGES_PUT_BACK * period
     still = np.searchsorted(edges, stops) - np.searchsorted(edges, starts) <= 2
