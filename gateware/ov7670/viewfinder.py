@@ -54,6 +54,7 @@ class Viewfinder(wiring.Component):
         #: What leaves the last stage.
         self.staged_pixels = PixelStream(RGB).create(path=("pixels",))
         self._shared = shared = CameraInterface(CameraPort(), path=("shared",))
+        # Sinks see one port, whose signals are the store's, the conversion's or the camera's own.
         for owner in filter(None, (store, self._to_rgb, camera)):
             for name in owner.signature.members.keys() & shared.signature.members.keys():
                 setattr(shared, name, getattr(owner, name))
@@ -117,7 +118,7 @@ class Viewfinder(wiring.Component):
         self._add_stages(m, to_rgb.o)
         if store := self.store:
             m.submodules.store = store
-            self._fill(m, store)
+            self._connect_store(m, store)
             wiring.connect(m, members_of(store, store.pins), members_of(inside, store.pins))
         else:
             wiring.connect(m, camera.o, to_rgb.i)
@@ -127,16 +128,16 @@ class Viewfinder(wiring.Component):
         for sink_name, sink in self.sinks.items():
             m.submodules[sink_name] = sink
             for name, role in roles_of(sink).items():
-                theirs = getattr(sink, name)
+                member = getattr(sink, name)
                 match role:
                     case Role.PIXELS:
-                        self._tap(m, theirs, sink_name)
+                        self._tap(m, member, sink_name)
                     case Role.REGISTERS:
-                        register_users.append(theirs)
+                        register_users.append(member)
                     case Role.CAMERA:
-                        camera_ports.append(theirs)
+                        camera_ports.append(member)
                     case Role.DISPLAY | Role.SNAPSHOT:
-                        wiring.connect(m, theirs, getattr(store, role.name.lower()))
+                        wiring.connect(m, member, getattr(store, role.name.lower()))
                     case Role.PINS:
                         wiring.connect(m, members_of(sink, [name]), members_of(inside, [name]))
         self._share_signals(m, camera_ports)
@@ -159,14 +160,14 @@ class Viewfinder(wiring.Component):
         delay_first = self._panels.are_set(*self.stages, *self.sinks, bypass.OWNER)
         join(m, add_chain(m, pixels, self.stages, delay_first=delay_first), result)
 
-    def _tap(self, m: Module, theirs: stream.Interface, sink_name: str) -> None:
+    def _tap(self, m: Module, member: stream.Interface, sink_name: str) -> None:
         branch = PixelStream(RGB).create(path=(f"to_{sink_name}",))
         with m.If(add_tap(m, self.staged_pixels, branch, width=self.camera.settings.width)):
             m.d.comb += self.sinks_losing[sink_name].eq(1)
-        join(m, converted(m, branch, theirs.p.data.shape(), name=f"for_{sink_name}"), theirs)
+        join(m, converted(m, branch, member.p.data.shape(), name=f"for_{sink_name}"), member)
 
     def _share_signals(self, m: Module, ports: Sequence[CameraInterface]) -> None:
-        """A signal that several sinks drive is high while any of them has it so."""
+        """A signal that several sinks drive is the OR of them."""
         for name in self._shared.signature.members:
             ours, drivers = getattr(self._shared, name), []
             for port in ports:
@@ -177,7 +178,7 @@ class Viewfinder(wiring.Component):
             if drivers:
                 m.d.comb += ours.eq(Cat(drivers).any())
 
-    def _fill(self, m: Module, store: Store) -> None:
+    def _connect_store(self, m: Module, store: Store) -> None:
         """Connect the camera to the conversion, and the store to the camera or to the RGB."""
         raw, to_rgb, pixels = self.camera.o, self._to_rgb, self.staged_pixels
         if store.takes_yuv and self.camera.settings.format.is_yuv and not self.stages:

@@ -18,14 +18,14 @@ def pclk_constraints(
     clk_freq: float | None,
     crossings: Iterator[str],
 ) -> Iterator[str]:
-    """`pclk_freq` is the highest that PCLK will have. It comes before the `crossings`."""
+    """`pclk_freq` is the highest that PCLK will have. The lines of `crossings` follow its clock."""
     period, (setup, hold) = 1e9 / pclk_freq, steady_window(pclk_freq)
     sampled = [pin for pin in ("vsync", "href", "d[*]") if pin not in signalling.unused_pins]
     pins = f"[get_ports {{{' '.join(sampled)}}}]"
-    turns, edge = ("falls", " -clock_fall") if signalling.invert_pclk else ("rises", "")
+    changes, edge = ("falls", " -clock_fall") if signalling.invert_pclk else ("rises", "")
     yield remark(
         f"pclk is at most {format_frequency(round(pclk_freq))}. Its pins are steady"
-        f" from {setup:.3g} ns before it {turns} until {hold:.3g} ns after."
+        f" from {setup:.3g} ns before it {changes} until {hold:.3g} ns after."
     )
     yield f"create_clock -name pclk -period {period:.3f} [get_ports pclk]"
     yield f"set_input_delay -clock pclk{edge} -max {period - setup:.3f} {pins}"

@@ -99,7 +99,7 @@ def convert(
     clk_freq: float | None = None,
     pclk: tuple[float, Signalling] | None = None,
 ) -> Verilog:
-    """`clk_freq`, and PCLK's highest frequency and its signalling, are for the constraints."""
+    """`m` as Verilog. `clk_freq` and `pclk` (highest frequency, signalling) give constraints."""
     m.domains.sync = ClockDomain()
     return portable_verilog(
         m,

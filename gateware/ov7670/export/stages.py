@@ -38,7 +38,7 @@ def export_stages(
     camera: Settings | None = None,
     name: str = "pixel_stages",
 ) -> Verilog:
-    """Return `stages`, which are as `Design` takes them, for pictures of any `size`.
+    """Return `stages`, given as `Design` takes them, as Verilog for pictures of any `size`.
 
     Pixels come in as `export_camera` gives them in that `format`, for the settings of `camera` if
     those matter, and go out as rgb888. With `controls`, the stages' controls are ports.

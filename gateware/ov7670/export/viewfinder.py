@@ -33,7 +33,7 @@ from ..video.vga import VGAOutput
 from ..viewfinder import Viewfinder
 from .module import ORIGIN, STATUS_NOTES, add_camera_ports, convert, sensor_notes, table
 
-#: As an UP5K has. It holds 640x480, and leaves room in a Basys 3 or a DE10-Lite.
+#: As much as an UP5K has. It holds 640x480, and leaves room in a Basys 3 or a DE10-Lite.
 MEMORY_KIB = 128
 OUTPUTS = ("vga", "dvi", "hdmi")
 

@@ -7,12 +7,10 @@ from amaranth.lib import data, fifo, stream
 from amaranth.lib.wiring import In, Out
 
 from ..lib.members import Component
-from .flow import FileByte, Flow
+from .flow import CheckedByte, FileByte, Flow
 from .header import HEADER_BYTES
 from .packer import END_OF_IMAGE, MARKER
-from .steering import Fate
-
-CheckedByte = data.StructLayout({"data": 8, "last": 1, "broken": 1})
+from .steering import Occupancy
 
 _RESERVED_BYTES = 3  # the end marker, and a byte that comes before the flag `full` has risen
 
@@ -32,8 +30,8 @@ class FileBuffer(Component):
     enable : In(1)
         While it is low the buffer is empty, and files are dropped.
     o : Out(stream of CheckedByte)
-    fate : Out(Fate)
-        Of the file that is coming in, so far.
+    occupancy : Out(Occupancy)
+        How full the buffer has been during the file that is coming in.
     """
 
     i: Annotated[stream.Interface, In(Flow(FileByte))]
@@ -41,7 +39,7 @@ class FileBuffer(Component):
     skip: Annotated[Signal, In(1)]
     enable: Annotated[Signal, In(1)]
     o: Annotated[stream.Interface, Out(stream.Signature(CheckedByte))]
-    fate: Annotated[data.View, Out(Fate)]
+    occupancy: Annotated[data.View, Out(Occupancy)]
 
     def __init__(self, *, depth: int) -> None:
         self.depth = depth
@@ -62,7 +60,7 @@ class FileBuffer(Component):
         tight, full = above(depth * 3 / 4, "tight"), above(usable, "full")
         crowded = above(min(depth * 7 / 8, usable - HEADER_BYTES), "crowded")
 
-        # A backlog is no harm if the reader has caught up since the last file began: it comes of
+        # A backlog is no harm if the reader has caught up since the last file began: it is due to
         # busy rows at the bottom, and the quiet ones at the top will clear it.
         caught_up = Signal()
         with m.If(queue.w_level == 0):
@@ -72,18 +70,18 @@ class FileBuffer(Component):
         first, passing = Signal(init=1), Signal()
         takes = Mux(first, fits & ~self.skip & ~self.spoiled, passing) & self.enable
         # On overflow, the end marker takes the place of the file's next two bytes.
-        closing = ~first & self.fate.overflowed
+        closing = ~first & self.occupancy.overflowed
         ends = self.i.p.last | closing
         with m.If(self.i.valid):
             m.d.comb += queue.w_en.eq(takes)
             m.d.sync += [first.eq(self.i.p.last), passing.eq(takes & ~ends)]
             with m.If(first):
-                m.d.sync += [caught_up.eq(0), self.fate.eq(0), self.fate.roomy.eq(takes)]
+                m.d.sync += [caught_up.eq(0), self.occupancy.eq(0), self.occupancy.roomy.eq(takes)]
             with m.Elif(passing):
                 m.d.sync += [
-                    self.fate.roomy.eq(self.fate.roomy & ~half),
-                    self.fate.tight.eq(self.fate.tight | tight),
-                    self.fate.overflowed.eq(closing | full),
+                    self.occupancy.roomy.eq(self.occupancy.roomy & ~half),
+                    self.occupancy.tight.eq(self.occupancy.tight | tight),
+                    self.occupancy.overflowed.eq(closing | full),
                 ]
         with m.If(~self.enable):
             m.d.sync += passing.eq(0)

@@ -67,7 +67,8 @@ class Pass(wiring.Component):
             m.d.sync += [kept.eq(value) for kept, value in zip(held, values, strict=True)]
         active, frequency = _burst(m, complete, 8, name="frequency")
 
-        # Even cosines are the same from both ends, and odd ones opposite.
+        # Even cosines are symmetric and odd ones antisymmetric, so mirrored values are added or
+        # subtracted first. ~x + 1 is -x.
         odd, products = frequency[0], []
         for place in range(4):
             mirrored = Mux(odd, ~held[7 - place], held[7 - place])
@@ -87,7 +88,7 @@ class Pass(wiring.Component):
 
 
 class Reorder(wiring.Component):
-    """Gives each 64 values again, in the `order` of their places."""
+    """Permutes each block of 64 values: the nth to leave is number ``order[n]`` of those in."""
 
     i: stream.Interface
     o: stream.Interface

@@ -12,7 +12,7 @@ from ..lib.members import Component
 from ..lib.pixels import PixelStream
 from .dct import DCT
 from .flow import FileByte
-from .header import Header
+from .header import HeaderSender
 from .huffman import HuffmanCoder
 from .packer import BitPacker
 from .quantiser import Quantiser, step_memory
@@ -70,7 +70,7 @@ class JPEGEncoder(Component):
         runs = RunFinder(blocks=BLOCKS_PER_UNIT * across * down)
         queue = fifo.SyncFIFOBuffered(width=Run.size, depth=_QUEUED_RUNS)
         coder, packer = HuffmanCoder(), BitPacker()
-        header = Header(width=self.width, height=self.height)
+        header = HeaderSender(width=self.width, height=self.height)
         steps = step_memory(self.levels)
 
         # All that is before the queue stops while it is full.

@@ -5,10 +5,12 @@ from amaranth.hdl import ShapeLike
 from amaranth.lib import data, stream
 
 FileByte = data.StructLayout({"data": 8, "last": 1})
+#: ``broken``, with ``last``, says that the file was cut short.
+CheckedByte = data.StructLayout({**FileByte.members, "broken": 1})
 
 
 def Flow(shape: ShapeLike) -> stream.Signature:
-    """A stream that cannot be refused. Stages that it joins stop together, by a clock enable."""
+    """A stream without back-pressure. Stages that it joins stop together, by a clock enable."""
     return stream.Signature(shape, always_ready=True)
 
 

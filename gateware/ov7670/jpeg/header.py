@@ -23,24 +23,25 @@ def _segment(marker: int, *parts: Sequence[int]) -> list[int]:
 
 def _template(width: int, height: int) -> list[int]:
     entries = [0xFF, _SOI]
-    # Version 1.01, square pixels, no thumbnail.
-    entries += _segment(_APP0, b"JFIF\0", [1, 1], [0, 0, 1, 0, 1], [0, 0])
+    version, no_units, density, no_thumbnail = [1, 1], [0], (1).to_bytes(2), [0, 0]
+    entries += _segment(_APP0, b"JFIF\0", version, no_units, density, density, no_thumbnail)
     for table in range(2):
         entries += _segment(_DQT, [table], [_STEP + 64 * table + place for place in range(64)])
-    # Each component has a number, its blocks across and down in a unit, and a table of steps.
+    # Their count; then for each its ID, its blocks across and down in a unit, and its steps' table.
     components = [3], [1, 0x21, 0], [2, 0x11, 1], [3, 0x11, 1]
-    entries += _segment(_SOF0, [8], height.to_bytes(2), width.to_bytes(2), *components)
+    precision = [8]
+    entries += _segment(_SOF0, precision, height.to_bytes(2), width.to_bytes(2), *components)
     for table in range(2):
         for kind, huffman in enumerate((DC_TABLES[table], AC_TABLES[table])):
             entries += _segment(_DHT, [kind << 4 | table], huffman.counts, huffman.symbols)
-    # Each component's DC and AC tables; then all 64 coefficients, with all their bits.
+    # The count, and each component's ID and Huffman tables; then coefficients 0 to 63, in full.
     return entries + _segment(_SOS, [3], [1, 0x00], [2, 0x11], [3, 0x11], [0, 63, 0])
 
 
 HEADER_BYTES = len(_template(0, 0))
 
 
-class Header(Component):
+class HeaderSender(Component):
     """Sends the header after a pulse on ``start``, a byte in every cycle.
 
     In cycles with ``advance`` it asks for a step by ``index``, as `Quantiser` does.

@@ -8,12 +8,12 @@ from amaranth.lib.wiring import In, Out
 
 from ..lib.members import Component
 from .packer import CLOSING_ONES, Word
-from .runs import Kind, Run
+from .runs import Run, RunKind
 from .tables import AC_TABLES, DC_TABLES, END_OF_BLOCK, SIXTEEN_ZEROS, Code
 
 _Entry = data.StructLayout({"bits": Word["bits"].shape, "length": Word["length"].shape})
-# An AC symbol's lower half is a size, of 10 at most. So the other kinds can share its table, with
-# this plus their number in the lower half, and their size in the upper.
+# An AC symbol's lower nibble is a size, of 10 at most. So the other kinds of run can share the AC
+# table: their lower nibble is this plus their `RunKind`, and their upper nibble is their size.
 _OTHER_KINDS = 12
 
 
@@ -22,9 +22,9 @@ def _entries(chroma: int) -> list[dict[str, int]]:
     ac, dc = AC_TABLES[chroma].codes(), DC_TABLES[chroma].codes()
     codes = {symbol: code.then(Code(0, symbol & 0xF)) for symbol, code in ac.items()}
     for size, code in dc.items():
-        codes[size << 4 | _OTHER_KINDS + Kind.DC.value] = code.then(Code(0, size))
-    codes[_OTHER_KINDS + Kind.FLAT.value] = dc[0].then(ac[END_OF_BLOCK])
-    codes[_OTHER_KINDS + Kind.END.value] = Code(2**CLOSING_ONES - 1, CLOSING_ONES)
+        codes[size << 4 | (_OTHER_KINDS + RunKind.DC.value)] = code.then(Code(0, size))
+    codes[_OTHER_KINDS + RunKind.FLAT.value] = dc[0].then(ac[END_OF_BLOCK])
+    codes[_OTHER_KINDS + RunKind.END.value] = Code(2**CLOSING_ONES - 1, CLOSING_ONES)
     return [codes.get(symbol, Code(0, 0))._asdict() for symbol in range(256)]
 
 
@@ -47,7 +47,7 @@ class HuffmanCoder(Component):
         m.d.comb += [self.i.ready.eq(advance & ~more_zeros), read.en.eq(advance)]
 
         # A negative value is sent as the inverse of its magnitude.
-        valid, kind, chroma, zeros = Signal(), Signal(Kind), Signal(), Signal(4)
+        valid, kind, chroma, zeros = Signal(), Signal(RunKind), Signal(), Signal(4)
         negative, magnitude = Signal(), Signal(11)
         with m.If(advance):
             m.d.sync += [valid.eq(self.i.valid), kind.eq(run.kind), chroma.eq(run.chroma)]
@@ -62,7 +62,7 @@ class HuffmanCoder(Component):
             with m.If(magnitude[bit]):
                 m.d.comb += size.eq(bit + 1)
         other = Const(_OTHER_KINDS, 4) | Value.cast(kind)
-        symbol = Mux(kind == Kind.AC, Cat(size, zeros), Cat(other, size))
+        symbol = Mux(kind == RunKind.AC, Cat(size, zeros), Cat(other, size))
         m.d.comb += read.addr.eq(Cat(symbol, chroma))
 
         significant = Cat(magnitude[bit:].any() for bit in range(len(magnitude)))
@@ -70,7 +70,7 @@ class HuffmanCoder(Component):
         with m.If(advance):
             m.d.sync += [
                 self.o.valid.eq(valid),
-                self.o.p.last.eq(kind == Kind.END),
+                self.o.p.last.eq(kind == RunKind.END),
                 own_bits.eq(magnitude ^ Mux(negative, significant, 0)),
             ]
         m.d.comb += [

@@ -1,4 +1,4 @@
-"""From quantised coefficients to what must be said of them (T.81, F.1.2)."""
+"""From quantised coefficients to DC differences and runs of zeros (T.81, F.1.2)."""
 
 from typing import Annotated
 
@@ -11,18 +11,18 @@ from .flow import Flow
 from .quantiser import Quantised
 
 
-class Kind(enum.Enum, shape=2):
+class RunKind(enum.Enum, shape=2):
     AC = 0  # `run` zeros and then `value`; or, with both 0, zeros to the end of the block
     DC = 1  # `value` more than the last block of this component
     FLAT = 2  # a whole block, with the DC of the last and no AC
     END = 3  # of the picture
 
 
-Run = data.StructLayout({"kind": Kind, "chroma": 1, "run": 6, "value": signed(12)})
+Run = data.StructLayout({"kind": RunKind, "chroma": 1, "run": 6, "value": signed(12)})
 
 
 class RunFinder(Component):
-    """Describes one picture of so many `blocks`, and must then be reset.
+    """Gives the runs of one picture of `blocks` blocks, and must then be reset.
 
     While ``fill`` is high no coefficient may come, and each cycle makes up a missing block.
     """
@@ -49,15 +49,19 @@ class RunFinder(Component):
         m.d.sync += [self.o.valid.eq(0), out.chroma.eq(chroma), out.run.eq(0), out.value.eq(0)]
         with m.If(self.i.valid):
             m.d.sync += [place.eq(place + 1), block.eq(block + place.all()), zeros.eq(0)]
-            m.d.sync += [self.o.valid.eq(1), out.kind.eq(Kind.AC)]
+            m.d.sync += [self.o.valid.eq(1), out.kind.eq(RunKind.AC)]
             with m.If(place == 0):
-                m.d.sync += [out.kind.eq(Kind.DC), out.value.eq(value - last_dc), last_dc.eq(value)]
+                m.d.sync += [
+                    out.kind.eq(RunKind.DC),
+                    out.value.eq(value - last_dc),
+                    last_dc.eq(value),
+                ]
             with m.Elif(value != 0):
                 m.d.sync += [out.run.eq(zeros), out.value.eq(value)]
             with m.Elif(~place.all()):
                 m.d.sync += [self.o.valid.eq(0), zeros.eq(zeros + 1)]
         with m.Elif(block == self.blocks):
-            m.d.sync += [self.o.valid.eq(~ended), out.kind.eq(Kind.END), ended.eq(1)]
+            m.d.sync += [self.o.valid.eq(~ended), out.kind.eq(RunKind.END), ended.eq(1)]
         with m.Elif(self.fill):
-            m.d.sync += [self.o.valid.eq(1), out.kind.eq(Kind.FLAT), block.eq(block + 1)]
+            m.d.sync += [self.o.valid.eq(1), out.kind.eq(RunKind.FLAT), block.eq(block + 1)]
         return m

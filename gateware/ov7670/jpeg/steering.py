@@ -14,20 +14,22 @@ from .tables import scaled_steps
 LEVELS = [scaled_steps(2 ** (level / 8), power=0.5) for level in range(48)]
 FIRST_LEVEL = 24  # at which a busy photo in VGA fits a full-speed bus
 
+# The amounts by which the level may change from one file to the next.
 _MOVES = (-16, -12, -9, -7, -5, -3, -2, -1, 0, 1, 2, 3, 5, 8, 12, 16, 22, 30)
 AIM = 0.97  # of the budget
 # A level changes a photo's size by 6 %, and a noisy one's by 9 % or more. Each direction counts on
 # the figure that errs towards a smaller file.
 _COARSER, _FINER = 1.06, 1.09
 _MOVE_AFTER_OVERRUN = 16
-_HOPELESS_MOVE = 8
-_LIGHTEST, _WEIGHT_BITS = 32, 8
+_OVERSIZED_MOVE = 8
+_LIGHTEST, _WEIGHT_BITS = 32, 8  # A byte counts as weight / _LIGHTEST bytes of the budget.
 
-# What has become of a file in the buffer. All are low for one that was skipped.
-Fate = data.StructLayout({"roomy": 1, "tight": 1, "overflowed": 1})
+# How full the buffer got during a file: `roomy` is never half, and `tight` is three quarters.
+# All are low for a file that was skipped.
+Occupancy = data.StructLayout({"roomy": 1, "tight": 1, "overflowed": 1})
 
 
-class Steering(Component):
+class RateControl(Component):
     """Moves ``level`` at each file's end, so that the next has just under `budget` bytes.
 
     Where files of that size still crowd the buffer, the reader is slow or the picture's detail is
@@ -41,10 +43,10 @@ class Steering(Component):
         The file lacks part of its frame, so its size says nothing.
     overrun : In(1)
         A pulse: the encoder did not keep up with the pixels.
-    fate : In(Fate)
+    occupancy : In(Occupancy)
     level : Out
         An index into `LEVELS`.
-    hopeless : Out(1)
+    oversized : Out(1)
         The last file was far too large even at the coarsest level.
     """
 
@@ -52,9 +54,9 @@ class Steering(Component):
     last: Annotated[Signal, In(1)]
     cut: Annotated[Signal, In(1)]
     overrun: Annotated[Signal, In(1)]
-    fate: Annotated[data.View, In(Fate)]
+    occupancy: Annotated[data.View, In(Occupancy)]
     level: Annotated[Signal, Out(range(len(LEVELS)), init=FIRST_LEVEL)]
-    hopeless: Annotated[Signal, Out(1)]
+    oversized: Annotated[Signal, Out(1)]
 
     def __init__(self, *, budget: float) -> None:
         self.budget = budget
@@ -68,8 +70,8 @@ class Steering(Component):
 
         overrun = Signal()
         m.d.sync += overrun.eq(self.overrun | overrun & ~ends)
-        # The size of noise changes so fast with the level that it would swing for ever, if a move
-        # could take back more than half of the coarser one before it.
+        # A noisy picture's size changes so fast with the level that the loop would oscillate. So
+        # a move may take back at most half of a move towards coarse just before it.
         least_move = Signal.like(move, init=min(_MOVES))
         coarsest = len(LEVELS) - 1
         chosen, wanted = Signal.like(move), Signal(signed(len(self.level) + 2))
@@ -85,12 +87,12 @@ class Steering(Component):
 
         at_limit = self.level == coarsest
         with m.If(ends & ~self.cut):
-            m.d.sync += self.hopeless.eq(at_limit & (move >= _HOPELESS_MOVE))
-            with m.If(self.fate.roomy | at_limit & (move > 0)):
+            m.d.sync += self.oversized.eq(at_limit & (move >= _OVERSIZED_MOVE))
+            with m.If(self.occupancy.roomy | at_limit & (move > 0)):
                 lighter = weight - weight.shift_right(4)
                 m.d.sync += weight.eq(Mux(lighter < _LIGHTEST, _LIGHTEST, lighter))
-            with m.Elif((self.fate.tight | self.fate.overflowed) & (move <= 1)):
-                heavier = weight + Mux(self.fate.overflowed, weight[2:], weight[4:])
+            with m.Elif((self.occupancy.tight | self.occupancy.overflowed) & (move <= 1)):
+                heavier = weight + Mux(self.occupancy.overflowed, weight[2:], weight[4:])
                 m.d.sync += weight.eq(Mux(heavier[-1], -1, heavier))
         return m
 

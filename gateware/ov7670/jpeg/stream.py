@@ -9,9 +9,10 @@ from amaranth.lib.wiring import In, Out
 from ..errors import SettingsError
 from ..lib.members import Component
 from ..lib.pixels import PixelStream
-from .buffer import CheckedByte, FileBuffer
+from .buffer import FileBuffer
 from .encoder import JPEGEncoder
-from .steering import LEVELS, Steering
+from .flow import CheckedByte
+from .steering import LEVELS, RateControl
 
 BUFFER_BYTES = 16384
 _SMALLEST_BUFFER = 1024  # a header comes all at once, and must fit in three quarters of it
@@ -29,7 +30,7 @@ class MotionJPEG(Component):
         YUV422 with luma in the lower byte, and U on even pixels. It is always ready.
     enable : In(1)
         While it is low, frames are dropped and what was waiting is discarded; the next byte then
-        begins a file. The quantiser is still steered, so the first file has the right size.
+        begins a file. Rate control goes on, so the first file has the right size.
     o : Out(stream of ``data``, ``last`` and ``broken``)
         ``last`` ends a file. With ``broken`` it lacks the bottom of its picture, by an overflow or
         because its frame ended early. It still ends in EOI, and decodes.
@@ -55,14 +56,14 @@ class MotionJPEG(Component):
                 f"buffer_bytes must be {_SMALLEST_BUFFER} or more, not {buffer_bytes}"
             )
         self._encoder = JPEGEncoder(width=width, height=height, levels=LEVELS)
-        self._steering = Steering(budget=byte_rate / fps)
+        self._rate_control = RateControl(budget=byte_rate / fps)
         self._buffer = FileBuffer(depth=buffer_bytes)
         super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.encoder = encoder = self._encoder
-        m.submodules.steering = steering = self._steering
+        m.submodules.rate_control = rate_control = self._rate_control
         m.submodules.buffer = buffer = self._buffer
 
         # After a pixel that it could not take, the encoder sees a frame that ends early.
@@ -74,14 +75,14 @@ class MotionJPEG(Component):
             self.i.ready.eq(1),
             encoder.i.valid.eq(self.i.valid & (self.i.p.start_of_frame | ~dropping)),
             encoder.i.payload.eq(self.i.payload),
-            encoder.level.eq(steering.level),
+            encoder.level.eq(rate_control.level),
             encoder.o.ready.eq(1),
-            steering.byte.eq(encoder.o.valid),
-            steering.last.eq(encoder.o.p.last),
-            steering.cut.eq(encoder.cut),
-            steering.overrun.eq(overrun),
-            steering.fate.eq(buffer.fate),
-            buffer.skip.eq(steering.hopeless),
+            rate_control.byte.eq(encoder.o.valid),
+            rate_control.last.eq(encoder.o.p.last),
+            rate_control.cut.eq(encoder.cut),
+            rate_control.overrun.eq(overrun),
+            rate_control.occupancy.eq(buffer.occupancy),
+            buffer.skip.eq(rate_control.oversized),
             buffer.enable.eq(self.enable),
         ]
         m.d.sync += [

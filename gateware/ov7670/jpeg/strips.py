@@ -30,7 +30,7 @@ class Strips(Component):
     Members
     -------
     i : In(PixelStream(16))
-        YUV422. Pixels outside a frame are dropped. No frame is, however short.
+        YUV422. Pixels outside a frame are dropped, but no frame is, however short.
     waiting : Out(1)
         A new frame is next.
     start : In(1)
@@ -119,8 +119,8 @@ class Strips(Component):
         x, second, chroma = place[:3], place[6], place[7]
         column: Value = Mux(chroma, Cat(second, x, unit), Cat(x, second, unit))
         line: Value = place[3:6]
-        if self.width % UNIT_WIDTH:
-            column = Mux(column < self.width, column, self.width - 2 | second | ~chroma)
+        if self.width % UNIT_WIDTH:  # Beyond the edge, take the last column with this component.
+            column = Mux(column < self.width, column, (self.width - 2) | second | ~chroma)
         if lines := self.height % UNIT_HEIGHT:
             line = Mux((strips_read == down - 1) & (line >= lines), lines - 1, line)
 

@@ -83,7 +83,7 @@ class HuffmanTable:
         bits, symbols = 0, iter(self.symbols)
         for length, count in enumerate(self.counts, start=1):
             codes |= {next(symbols): Code(bits + index, length) for index in range(count)}
-            bits = bits + count << 1
+            bits = (bits + count) << 1
         return codes
 
 

@@ -19,8 +19,9 @@ from ..video.scanout import Scanout
 class Display(Component):
     """Scans the feed's store out through `output`, whose pins become ``video``.
 
-    Where the feed has a plan for that, it keeps the sensor in step through ``registers``. Unless it
-    `tells_blanking`, by which the lights keep time, it has a clock crossing less.
+    If the feed has a lock plan, it keeps the sensor in step through ``registers``. With
+    `tells_blanking` it drives ``camera.blanking``, by which the lights keep time; that costs a
+    clock crossing.
     """
 
     camera: Annotated[CameraInterface, Out(CameraPort("locked", "blanking"))]
@@ -35,12 +36,8 @@ class Display(Component):
         self._scanout = Scanout(feed.store.placement, latency=feed.store.display_latency)
         ratio = round(feed.clk_freq / feed.setup.xclk_freq)
         self._lock = feed.lock and FrameLock(feed.lock, line_domain=self._domain, ratio=ratio)
-        super().__init__(
-            {
-                "video": Out(output.pins.signature),
-                **({"registers": Out(RegisterPort)} if feed.lock else {}),
-            }
-        )
+        registers = {"registers": Out(RegisterPort)} if feed.lock else {}
+        super().__init__({"video": Out(output.pins.signature), **registers})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -23,9 +23,10 @@ def span(least: int, most: int, default: str, *, wraps: bool = False) -> Control
 
 
 class OurStage(wiring.Component):
-    """`keys` are the defaults of its `CONTROLS`, and the values of what is `BUILT_IN`.
+    """A stage that ``--stage NAME:key=value`` can name.
 
-    `pixel_shape` is that of the pixels which come before it, for a stage that can take any.
+    `keys` give the defaults of its `CONTROLS`, which can change while it runs, and the values of
+    its `BUILT_IN` parameters, which cannot. `pixel_shape` is what the stage before it gives.
     """
 
     CONTROLS: ClassVar[Mapping[str, Control]] = {}
@@ -42,18 +43,13 @@ class OurStage(wiring.Component):
         self.keys = self.parse_keys(keys)
         panel = Panel({n: each._replace(default=self.keys[n]) for n, each in self.CONTROLS.items()})
         taken, given = self.shapes(Shape.cast(pixel_shape).width)
-        super().__init__(
-            {
-                "i": In(PixelStream(PIXEL_SHAPES[taken])),
-                "o": Out(PixelStream(PIXEL_SHAPES[given])),
-                **(
-                    {"controls": In(panel.control_layout, init=panel.defaults)}
-                    if panel.controls
-                    else {}
-                ),
-                **self.more_members(),
-            }
-        )
+        members = {
+            "i": In(PixelStream(PIXEL_SHAPES[taken])),
+            "o": Out(PixelStream(PIXEL_SHAPES[given])),
+        }
+        if panel.controls:
+            members["controls"] = In(panel.control_layout, init=panel.defaults)
+        super().__init__(members | self.more_members())
 
     @classmethod
     def parse_keys(cls, keys: Mapping[str, object]) -> dict[str, int]:
@@ -68,7 +64,7 @@ class OurStage(wiring.Component):
         }
 
     def shapes(self, offered: int) -> tuple[int, int]:
-        """The bits of a pixel that it takes and gives, if it is `offered` so many."""
+        """The bits a pixel of ``i`` and of ``o``, after a stage that gives `offered` bits."""
         return offered, offered
 
     def more_members(self) -> dict[str, wiring.Member]:

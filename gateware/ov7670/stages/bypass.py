@@ -1,4 +1,4 @@
-"""A way round a chain of stages, for whoever tunes them and must see what goes in."""
+"""A bypass of a chain of stages, so that whoever tunes them can see their input."""
 
 from typing import Annotated
 
@@ -18,7 +18,7 @@ OWNER = "stages"
 class Bypass(Component):
     """``i`` always goes to the stages. ``o`` is what comes back, or with ``bypass`` is ``i``.
 
-    It changes over between frames, and may leave one out.
+    It switches only between frames, and may drop a frame when it does.
     """
 
     i: stream.Interface

@@ -23,7 +23,7 @@ STAGES: dict[str, type[OurStage]] = {
 
 
 def named_stage(text: str) -> Callable[..., OurStage]:
-    """What makes the stage NAME, or NAME:key=value,key=value."""
+    """The maker of the stage NAME, or NAME:key=value,key=value."""
     name, _, settings = (part.strip() for part in text.lower().partition(":"))
     if (stage := STAGES.get(name.replace("gray", "grey"))) is None:
         advice = suggestion(name, STAGES) or f"; choose {', '.join(STAGES)}, or FILE.py:Class"

@@ -12,7 +12,7 @@ from amaranth.lib import stream, wiring
 from ..color.grey import converted
 from ..lib.pixels import RGB, join, registered
 
-# Those of the viewfinder's own parts, and the keys that stand beside the results of a frame.
+# No stage may have the name of a viewfinder's submodule, or of a key in a frame's JSON results.
 _TAKEN_NAMES = ("camera", "to_rgb", "from_rgb", "store", "stage_fifo", "stages", "frame", "lost")
 
 
@@ -31,8 +31,8 @@ def add_chain(
 ) -> stream.Interface:
     """Return `pixels` after all `stages`, in `RGB`, converted wherever two neighbours differ.
 
-    No path of logic runs through more than one of them. With `delay_first`, even the first gets
-    each pixel a cycle later at the least.
+    A skid buffer between each two keeps any combinational path within one stage. With
+    `delay_first`, the first stage has one before it too.
     """
     for index, (name, stage) in enumerate(stages.items()):
         m.submodules[name] = stage

@@ -13,7 +13,7 @@ COLOUR_RANGE = {
     "saturation": span(0, 255, "100-255"),
     "value": span(0, 255, "100-255"),
 }
-_POINT = 12  # OpenCV divides by multiplying with a reciprocal that has so many bits of fraction.
+_FRACTION = 12  # bits of fraction in the reciprocals by which OpenCV divides
 
 
 def in_colour_range(m: Module, pixels: stream.Interface, spans: data.View) -> stream.Interface:
@@ -27,7 +27,7 @@ def in_colour_range(m: Module, pixels: stream.Interface, spans: data.View) -> st
 
     fields = {
         "value": by_greatest(p.r, p.g, p.b),
-        "ahead": by_greatest(p.g, p.b, p.r),  # the next colour round the circle
+        "ahead": by_greatest(p.g, p.b, p.r),  # the next primary on the hue circle
         "behind": by_greatest(p.b, p.r, p.g),
         "is_red": is_red,
         "is_green": is_green,
@@ -49,9 +49,9 @@ def in_colour_range(m: Module, pixels: stream.Interface, spans: data.View) -> st
     pixels = pipe(m, pixels, fields, name="sixths")
 
     p = pixels.p.data
-    fields = {
-        "hue": (p.sixths.as_signed() * per_spread)[_POINT - 1 : _POINT + 9].as_signed(),
-        "saturation": (p.spread * per_value)[_POINT - 1 : _POINT + 8],
+    fields = {  # Each keeps one bit of fraction, for rounding.
+        "hue": (p.sixths.as_signed() * per_spread)[_FRACTION - 1 : _FRACTION + 9].as_signed(),
+        "saturation": (p.spread * per_value)[_FRACTION - 1 : _FRACTION + 8],
         "chosen": p.chosen,
     }
     pixels = pipe(m, pixels, fields, name="doubled")
@@ -67,7 +67,7 @@ def in_colour_range(m: Module, pixels: stream.Interface, spans: data.View) -> st
 
 def _reciprocal(m: Module, dividend: int, divisor: Value, *, enable: Value, name: str) -> Value:
     """`dividend` / `divisor` from a table, after the next cycle with `enable`. For 0 it is 0."""
-    words = [0, *(round((dividend << _POINT) / each) for each in range(1, 256))]
+    words = [0, *(round((dividend << _FRACTION) / each) for each in range(1, 256))]
     table: memory.Memory = memory.Memory(shape=max(words).bit_length(), depth=256, init=words)
     m.submodules[name] = table
     port = table.read_port()

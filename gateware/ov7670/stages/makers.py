@@ -18,7 +18,7 @@ from ..settings.settings import Settings
 from .catalogue import named_stage
 from .chain import Stage
 
-#: One of ours as the command names it, or what makes a stage of the settings.
+#: One of our stages as ``--stage`` names it, or a class or function that is given the settings.
 StageMaker = str | Callable[[Settings], Stage]
 _Maker = TypeVar("_Maker")
 _Made = TypeVar("_Made")
@@ -26,10 +26,10 @@ _Made = TypeVar("_Made")
 
 def stage_makers(stages: Iterable[StageMaker]) -> tuple[Callable[[Settings], Stage], ...]:
     """The argument `stages`, checked, and with ours in place of their names."""
-    given: Any = stages
+    makers: Any = stages  # A user may pass anything.
     if isinstance(stages, list | tuple):
-        given = [named_stage(each) if isinstance(each, str) else each for each in stages]
-    return check_makers(given, "stages", given="settings")
+        makers = [named_stage(each) if isinstance(each, str) else each for each in stages]
+    return check_makers(makers, "stages", given="settings")
 
 
 def frames_late(makers: Iterable[Callable[..., Stage]]) -> int:
@@ -39,19 +39,19 @@ def frames_late(makers: Iterable[Callable[..., Stage]]) -> int:
 
 
 def at_any_size(settings: Settings, size: Size) -> Settings:
-    """A copy for stages that have no sensor, in a size that none need be able to give."""
+    """A copy with a `size` that is not checked against the sensor, for stages that run alone."""
     copy = settings.replace()
     vars(copy).update(size=size, layout=settings.layout)
     return copy
 
 
 def first_shape(settings: Settings) -> ShapeLike:
-    """That of the pixels which the first stage is offered."""
+    """The shape of the pixels that the first stage is offered."""
     return GREY if settings.format is Format.GREY else RGB
 
 
 def make_stages(makers: Iterable[Callable[..., Stage]], settings: Settings) -> list[Stage]:
-    """One that has a parameter ``pixel_shape`` is told what the one before it gives."""
+    """Call each maker. One with a parameter ``pixel_shape`` is told what the last stage gives."""
     stages: list[Stage] = []
     shape = first_shape(settings)
     for maker in makers:
@@ -68,7 +68,7 @@ def make_stages(makers: Iterable[Callable[..., Stage]], settings: Settings) -> l
 
 
 def check_makers(makers: Iterable[_Maker], name: str, *, given: str) -> tuple[_Maker, ...]:
-    """The argument `name`, each of whose items is to be called with the `given`."""
+    """Refuse all but a list of callables. `name` and `given`, their argument, are for errors."""
     if isinstance(makers, str) or not isinstance(makers, Iterable):
         raise ArgumentError(f"{name} must be a list, even of one: {name}=[...]")
     for maker in (makers := tuple(makers)):
@@ -82,7 +82,7 @@ def check_makers(makers: Iterable[_Maker], name: str, *, given: str) -> tuple[_M
 
 
 def made(maker: Callable[..., _Made], settings: Settings, **offers: object) -> _Made:
-    """`maker` gets the settings if it has a constructor, and those `offers` that it names."""
+    """Call `maker` with the settings and those `offers` that it names, if it has a constructor."""
     if inspect.getattr_static(maker, "__init__") is wiring.Component.__init__:
         return maker()
     names = inspect.signature(maker).parameters
@@ -99,6 +99,7 @@ def made(maker: Callable[..., _Made], settings: Settings, **offers: object) -> _
 def check_takes(
     maker: Callable[..., object], argument: object, name: str, **keywords: object
 ) -> None:
+    """Refuse a `maker` that cannot be called with `argument`, which the error calls `name`."""
     try:
         inspect.signature(maker).bind(argument, **keywords)
     except TypeError:
@@ -118,5 +119,6 @@ def is_pixels(signature: wiring.Signature | None, flow: wiring.Flow) -> bool:
 
 
 def outline(members: Mapping[str, wiring.Member]) -> dict[object, object]:
+    """Each port's direction and width, by its path."""
     flat = wiring.Signature(members).members.flatten()
     return {path: (m.flow, Shape.cast(m.shape).width) for path, m in flat if m.is_port}

@@ -10,7 +10,7 @@ from ..color.grey import to_grey
 from ..errors import SettingsError
 from ..interfaces.controls import Control
 from ..lib.pixels import PixelStream, coordinates, pipe
-from .track import MIN_AREA, Axis, BoxStage
+from .track import MIN_AREA, BoxStage, CellAxis
 
 _MOST_CELLS = 1536  # which is six block RAMs of an iCE40
 
@@ -24,9 +24,11 @@ class Motion(BoxStage):
     CONTROLS = {"level": Control(0, 255, 16), "min_area": MIN_AREA}
 
     @property
-    def axes(self) -> tuple[Axis, Axis]:
+    def axes(self) -> tuple[CellAxis, CellAxis]:
         shift = next(n for n in count() if (self.width >> n) * (self.height >> n) <= _MOST_CELLS)
-        across, down = (Axis(n >> shift, shift, n % 2**shift) for n in (self.width, self.height))
+        across, down = (
+            CellAxis(n >> shift, shift, n % 2**shift) for n in (self.width, self.height)
+        )
         if min(across.cells, down.cells) < 2:
             raise SettingsError(
                 f"motion needs a wider or taller picture than {self.width}x{self.height}"
@@ -38,7 +40,7 @@ class Motion(BoxStage):
         means = self._means(m, to_grey(m, pixels, name="grey"))
 
         cells = across.cells * down.cells
-        # Each cell has its mean in the last whole frame, and in this one, which may yet end early.
+        # Two means a cell: the last whole frame's, and this frame's, which may yet end early.
         both = data.ArrayLayout(8, 2)
         kept: memory.Memory = memory.Memory(shape=both, depth=cells, init=[])
         m.submodules.kept = kept
@@ -63,7 +65,7 @@ class Motion(BoxStage):
         return pipe(m, changes, changes.p.data > self.controls.level, name="moved")
 
     def _means(self, m: Module, grey: stream.Interface) -> stream.Interface:
-        """A pixel for each cell, rounded down."""
+        """The mean of each cell, rounded down, as a stream of pixels."""
         across, down = self.axes
         shift, (x, y) = across.shift, coordinates(m, grey, width=self.width, height=self.height)
         x, y = x - across.margin, y - down.margin
@@ -84,7 +86,7 @@ class Motion(BoxStage):
             "ends_row": (x >= 0) & (y >= 0) & x[:shift].all(),
             "is_top": y[:shift] == 0,
             "is_bottom": y[:shift].all(),
-            "is_first": (x >> shift == 0) & (y >> shift == 0),
+            "is_first": ((x >> shift) == 0) & ((y >> shift) == 0),
         }
         rows = pipe(m, grey, fields, name="rows")
 
@@ -97,7 +99,7 @@ class Motion(BoxStage):
             write.en.eq(rows.valid & p.ends_row),
             rows.ready.eq(means.ready),
             means.valid.eq(rows.valid & p.ends_row & p.is_bottom),
-            means.p.data.eq(total >> 2 * shift),
+            means.p.data.eq(total >> (2 * shift)),
             means.p.start_of_frame.eq(p.is_first),
             means.p.end_of_line.eq(rows.p.end_of_line),
         ]

@@ -1,4 +1,7 @@
-"""Joining the controls and results of stages and sinks to the sinks that set and read them."""
+"""Joining the controls and results of stages and sinks to the sinks that set and read them.
+
+A component's controls and results together are its panel, and the component is their owner.
+"""
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
@@ -31,7 +34,7 @@ class _Use(NamedTuple):
 
 
 class Panels:
-    """Those of a design's `stages`, which get their names here, and of the sinks that are added."""
+    """The panels of `stages`, which get their names here, and of the sinks that are added."""
 
     def __init__(self, stages: Iterable[Stage]) -> None:
         self._components: dict[str, object] = {}
@@ -64,12 +67,9 @@ class Panels:
         self._components[name], panel = component, self._panels.get(name, Panel())
         for member_name, role in roles.items():
             member = component.signature.members[member_name]
-            owner, _, kind = member_name.rpartition("_")
-            own_flow = In if role is Role.CONTROLS else Out
-            if kind != role.name.lower() or member.flow is not (
-                own_flow.flip() if owner else own_flow
-            ):
-                kind = role.name.lower()
+            owner, _, suffix = member_name.rpartition("_")
+            kind, own_flow = role.name.lower(), In if role is Role.CONTROLS else Out
+            if suffix != kind or member.flow is not (own_flow.flip() if owner else own_flow):
                 raise ArgumentError(
                     f"{name}.{member_name} must be {kind}: {own_flow.name}(...) if they are its"
                     f" own, or else OWNER_{kind}: {own_flow.flip().name}(...)"
@@ -98,7 +98,7 @@ class Panels:
         return {owner: panel for owner, panel in panels.items() if panel != Panel()}
 
     def are_set(self, *owners: str) -> bool:
-        """Whether any control of these is more than a constant."""
+        """Whether a sink drives any control of these `owners`."""
         return any(use.owner in owners for use in self._setters())
 
     def check(self) -> None:
@@ -123,7 +123,7 @@ class Panels:
                     raise ArgumentError(f"both {setters[title]} and {user} set {title}")
 
     def connect(self, m: Module, new_frame: Value) -> None:
-        """Controls change with the pulse `new_frame`, which also parts the frames' results."""
+        """Controls change with the pulse `new_frame`, which also separates frames' results."""
         with m.If(new_frame):
             for user, owner, _, fields in self._setters():
                 given = getattr(self._components[user], f"{owner}_controls")
@@ -148,4 +148,5 @@ class Panels:
 
 
 def _holds(room: Shape, value: Shape) -> bool:
+    """Whether every number of the shape `value` fits in the shape `room`."""
     return room.signed >= value.signed and room.width - room.signed >= value.width - value.signed

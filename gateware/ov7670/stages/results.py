@@ -11,9 +11,9 @@ from ..lib.pixels import join, queued
 def deliver(
     m: Module, source: stream.Interface, readers: Mapping[str, stream.Interface], new_frame: Value
 ) -> None:
-    """Give each of `readers` the fields that it names. Only a prompt one can keep `source` waiting.
+    """Give each of `readers` the fields that it names. Only a ``prompt`` one can stall `source`.
 
-    Any other loses a frame's records if it has not taken all earlier ones when the first comes.
+    Any other gets a FIFO, and loses a frame's records unless that is empty when the first comes.
     """
     prompt = [reader for reader in readers.values() if reader.p.shape().prompt]
     m.d.comb += source.ready.eq(Cat(reader.ready for reader in prompt).all())

@@ -9,13 +9,13 @@ from amaranth.lib import data, stream, wiring
 from ..lib.pixels import RGB, PixelStream, join, pipe, relabel
 from ..lib.windows import Border, ColumnWindow, RowWindow
 
-#: Takes what the step before has made of a pixel, or of each in a window: one value, or a view
-#: that has the keys of a mapping as its attributes.
+#: Its arguments are the previous step's results, for one pixel or for each in a window. A result
+#: that is a mapping arrives as a view, with the keys as its fields.
 Step = Callable[..., Value | Mapping[str, Value]]
 
 
-class Steps:
-    """A pipeline that begins at `source`. Each step is one register stage, for each of its colours.
+class Pipeline:
+    """Begins at `source`. Each step adds one register stage, with a copy for each colour.
 
     A square window costs less as two steps: first down each column, and then across those.
     """

@@ -20,8 +20,8 @@ _FRACTION = 12  # bits of a centroid after the point
 MIN_AREA = Control(0, 640 * 480, 16)
 
 
-class Axis(NamedTuple):
-    """So many `cells` of 2 ** `shift` pixels, after a `margin`."""
+class CellAxis(NamedTuple):
+    """One direction of a mask: `margin` pixels, then `cells` of 2 ** `shift` pixels each."""
 
     cells: int
     shift: int = 0
@@ -34,8 +34,8 @@ class Axis(NamedTuple):
         return Cat(Const(2**self.shift - 1, self.shift), cell) + self.margin
 
     def centre(self, cells: Value) -> Value:
-        """Both have `_FRACTION`."""
-        to_middle = (2 * self.margin + 2**self.shift - 1) << _FRACTION - 1
+        """A centroid in `cells` as one in pixels. Both have `_FRACTION` bits after the point."""
+        to_middle = (2 * self.margin + 2**self.shift - 1) << (_FRACTION - 1)
         return cells.shift_left(self.shift) + to_middle
 
 
@@ -51,9 +51,9 @@ class BoxStage(OurStage):
     results: stream.Interface
 
     @property
-    def axes(self) -> tuple[Axis, Axis]:
+    def axes(self) -> tuple[CellAxis, CellAxis]:
         """The mask's columns and rows."""
-        return Axis(self.width), Axis(self.height)
+        return CellAxis(self.width), CellAxis(self.height)
 
     def mask(self, m: Module, pixels: stream.Interface) -> stream.Interface:
         raise NotImplementedError
@@ -64,10 +64,13 @@ class BoxStage(OurStage):
     def more_members(self) -> dict[str, wiring.Member]:
         columns, rows = range(self.width), range(self.height)
         fields = {
-            **{"x": columns, "y": rows},
-            **{"width": range(self.width + 1), "height": range(self.height + 1)},
+            "x": columns,
+            "y": rows,
+            "width": range(self.width + 1),
+            "height": range(self.height + 1),
             "area": range(self.width * self.height + 1),
-            **{"cx": Fixed(columns, fraction=_FRACTION), "cy": Fixed(rows, fraction=_FRACTION)},
+            "cx": Fixed(columns, fraction=_FRACTION),
+            "cy": Fixed(rows, fraction=_FRACTION),
         }
         return {"results": Out(ResultStream(fields, most=self.keys["blobs"]))}
 
@@ -115,7 +118,7 @@ class BoxStage(OurStage):
         return m
 
     def _fork(self, m: Module, first: stream.Interface, second: stream.Interface) -> Signal:
-        """Give each pixel to both. Returns a flag that a frame's last sets, and that stops them."""
+        """Give each pixel to both. Returns a flag that stalls ``i``, set by a frame's last pixel."""
         waiting = Signal()
         _, y = coordinates(m, self.i, width=self.width, height=self.height)
         m.d.comb += self.i.ready.eq(first.ready & second.ready & ~waiting)
@@ -127,17 +130,17 @@ class BoxStage(OurStage):
         return waiting
 
     def _rank(self, m: Module, finder: BlobFinder, *, drop_first: Value) -> list[data.View]:
-        """The largest blobs so far, in order. A place that is empty has no area."""
+        """The largest blobs so far, by insertion sort. An empty rank has an area of 0."""
         blob, layout = finder.o.p, finder.o.p.shape()
         ranks = [
             data.View(layout, Signal(layout, name=f"rank{n}")) for n in range(self.keys["blobs"])
         ]
-        counts = finder.o.valid & (self._in_pixels(blob.area) >= self.controls.min_area)
+        is_large = finder.o.valid & (self._in_pixels(blob.area) >= self.controls.min_area)
         m.d.comb += finder.o.ready.eq(1)
         for n, rank in enumerate(ranks):
             with m.If(drop_first):
                 m.d.sync += rank.eq(ranks[n + 1]) if n + 1 < len(ranks) else rank.area.eq(0)
-            with m.Elif(counts & (blob.area > rank.area)):
+            with m.Elif(is_large & (blob.area > rank.area)):
                 m.d.sync += rank.eq(
                     Mux(blob.area > ranks[n - 1].area, ranks[n - 1], blob) if n else blob
                 )
@@ -146,7 +149,7 @@ class BoxStage(OurStage):
         return ranks
 
     def _describe(self, m: Module, blob: data.View, dividing: Value) -> Value:
-        """Make `blob` the record. Returns the last cycle of `dividing` that its centroid needs."""
+        """Put `blob` on ``results``. Returns a pulse in the last cycle of `dividing` its sums."""
         (across, down), record = self.axes, self.results.p.data
         bits = max(len(blob.left), len(blob.top)) + _FRACTION
         load = ~dividing & ~self.results.valid

@@ -44,7 +44,7 @@ class BlockPacking:
         return rgb_of(decode(words, BlockLayout(size.width, size.height)))
 
     def preview(self, size: Size) -> tuple[Grid, ...]:
-        """Some rows of headers, and their starts. They are whole, as each builds on the last."""
+        """Whole rows of headers, and their starts: a block's chroma builds on its neighbour's."""
         layout = BlockLayout(size.width, size.height)
         skip = -(-layout.blocks // _PREVIEW_BLOCKS)
         first, rows, columns = skip // 2, layout.rows // skip, layout.columns

@@ -17,8 +17,8 @@ _LATENESS = 2  # display lines by which a frame may be slower than it should be
 class HeadStart:
     """Times from a frame's first pixel, in display lines of `line_cycles` each.
 
-    The display may be given the frame after `lead`, if frames are whole by `deadline`, and not
-    before `words` of it have been written: it may have stalled, or ended early.
+    The display may be given a frame after `lead`, if the frame before it was whole by `deadline`.
+    `words` of it must have been written too, in case it has stalled or ended early.
     """
 
     lead: int

@@ -21,11 +21,12 @@ FRAMES_TO_LOCK = 10  # it takes about five
 class FrameLock(Component):
     """Keeps the sensor's frames in the plan's window, by its dummy rows alone.
 
-    Each frame is measured. One that starts outside the window gets the next as many more rows as
-    will put it inside. There, the sensor drifts to and fro across the plan's band. A frame of
-    another length than the plan's is left to run free. The display is never disturbed.
+    If a frame starts outside the window, one frame is stretched by enough dummy rows to move the
+    start inside. From then on the plan's two counts of dummy rows alternate, one a little fast and
+    one a little slow, so that the start drifts to and fro across the plan's band. A sensor whose
+    frames are not of the plan's length is left to run free. The display is never disturbed.
 
-    The sensor may take up a count at once, with its next frame, or a frame later. While locked,
+    The sensor may apply a new count at once, with its next frame, or a frame later. While locked,
     a count is written only between pictures, so that none of these can move a picture's rows.
 
     ``sync`` is the pixel clock, or runs `ratio` times as fast as the pixel clock `line_domain`.
@@ -73,8 +74,8 @@ class FrameLock(Component):
             m.d.sync += rows.eq(following)
             with m.If(following[-1]):
                 m.d.sync += [overdue.eq(1), self.locked.eq(0)]
-        # A count that is taken up at once moves the end of this frame and the start of the next
-        # picture, so a turn can make one period a row longer or shorter than either of the plan's.
+        # A count that applies at once moves the end of this frame and the start of the next
+        # picture, so a change can make one period a row longer or shorter than the plan's two.
         periods = range(FRAME_ROWS + fewer - 1, FRAME_ROWS + more + 2)
         on_time = ~overdue & rows.matches(*(more + period for period in periods))
         stretching = Signal()
@@ -99,8 +100,8 @@ class FrameLock(Component):
         def set_pace(hurry: Value | int) -> None:
             m.d.sync += [hurrying.eq(hurry), dummy_rows.eq(Mux(hurry, fewer, more))]
 
-        # A stretch stays for exactly one period, so one frame gets it whenever the sensor looks.
-        # It may show only after one more.
+        # A stretched count stays for exactly one sensor period, two display frames, so one frame
+        # gets it whenever the sensor reads it. Its effect may take one more period to show.
         display_frames = Signal(2)
         with m.FSM() as fsm:
             with m.State("WATCHING"):
@@ -111,9 +112,9 @@ class FrameLock(Component):
                     # A sensor that has just come into step may have been reset meanwhile.
                     with m.Elif((hurry != hurrying) | ~self.locked):
                         set_pace(hurry)
-                        m.next = "TURNING"
+                        m.next = "CHANGING_PACE"
             # `rows` steps in the middle of a row, so one more is past the end of any picture.
-            with m.State("TURNING"), m.If(has_reached(rows, more + ARRAY_HEIGHT + 1)):
+            with m.State("CHANGING_PACE"), m.If(has_reached(rows, more + ARRAY_HEIGHT + 1)):
                 m.d.sync += port.cmd.valid.eq(1)
                 m.next = "WATCHING"
             with m.State("MEASURING"):

@@ -57,7 +57,7 @@ class StorePlan(ABC):
         return f"{self.packing.bits} bits a pixel"
 
     def lock_plan(self, setup: Setup) -> LockPlan | None:
-        """When to show a frame of a sensor that keeps step, if that is of any use."""
+        """How to lock the sensor to the display, or None if that is needless or impossible."""
         delays = single_buffer_delays(_placement(setup), row_pitch(setup), lag=self.lag)
         return LockPlan.within(setup, *delays) if self.buffers == 1 else None
 
@@ -129,7 +129,7 @@ class SDRAMPlan(StorePlan):
 
 
 def default_settings(place: Place | None, settings_for: SettingsFor) -> Settings:
-    """Those for the largest default size that fits uncompressed, or else for the largest."""
+    """Settings for the largest default size that fits uncompressed, or else for the largest."""
     possible, refusals = [], []
     for size in _DEFAULT_SIZES:
         try:
@@ -148,7 +148,7 @@ def default_settings(place: Place | None, settings_for: SettingsFor) -> Settings
 def choose_plan(
     place: Place, settings: Settings, *, has_stages: bool, shown: bool, where: str, cure: str
 ) -> StorePlan:
-    """The best way to keep the picture. If it is `shown`, that is one which need not tear.
+    """The best way to keep the picture. If it is `shown`, one that need not tear is preferred.
 
     If there is none, the `SettingsError` says `where`, and offers a smaller size or else `cure`.
     """
@@ -169,7 +169,7 @@ def choose_plan(
 def plan_setup(
     settings: Settings, pixel_freq: float, *, lock_to: StorePlan | None
 ) -> tuple[Setup, LockPlan | None]:
-    """For a sensor on the pixel clock. It keeps step if the store `lock_to` has a plan for that."""
+    """The setup with the pixel clock as XCLK, locked if the store `lock_to` has a lock plan."""
     if lock_to:
         setup = Setup.derive(settings, pixel_freq, period=LOCK_PERIOD)
         if plan := lock_to.lock_plan(setup):
@@ -243,7 +243,7 @@ def _placement(setup: Setup) -> Placement:
 
 
 def _single_port_keeps_up(settings: Settings) -> bool:
-    """A picture that is not enlarged has the port for a whole line, while pixels queue up."""
+    """At a scale of 1 the display holds the port for a whole line, while pixels queue up."""
     if Placement(settings.width, settings.height).scale > 1:
         return True
     pixel_rate = frame_timing(settings, PIXEL_FREQ).pclk_freq / settings.format.bytes_per_pixel

@@ -10,22 +10,22 @@ from ..lib.modeline import HORIZONTAL, PIXEL_FREQ, Placement
 from ..lib.packing import Packing
 from .head_start import HeadStart
 from .sdram_controller import SDRAMController, SDRAMInterface, SDRAMPins
-from .sdram_timing import ROUND_CYCLES, Round, SDRAMPart
+from .sdram_timing import SCHEDULE_CYCLES, Schedule, SDRAMPart
 from .writer import add_writer
 
 DISPLAY_FIFO_DEPTH = 512
 _FETCH_BELOW = DISPLAY_FIFO_DEPTH // 2  # leaves room for the reads that are under way
 
 
-def schedule_for(placement: Placement, part: SDRAMPart, clk_freq: float) -> Round:
-    """The part's round at this clock, or `ValueError` if it cannot keep up with the picture."""
-    schedule = Round.derive(part, clk_freq)
-    rounds_per_line = HORIZONTAL.total / PIXEL_FREQ * clk_freq / ROUND_CYCLES
-    for name, turn, needed in (
+def schedule_for(placement: Placement, part: SDRAMPart, clk_freq: float) -> Schedule:
+    """The part's schedule at this clock, or `ValueError` if it cannot keep up with the picture."""
+    schedule = Schedule.derive(part, clk_freq)
+    passes_per_line = HORIZONTAL.total / PIXEL_FREQ * clk_freq / SCHEDULE_CYCLES
+    for name, slot, needed in (
         ("read", schedule.read, placement.width),
         ("write", schedule.write, placement.width / 2),
     ):
-        if (offered := turn.words_per_round() * rounds_per_line) < needed:
+        if (offered := slot.words_per_pass() * passes_per_line) < needed:
             raise ValueError(
                 f"at {clk_freq / 1e6:g} MHz the SDRAM can {name} {offered:.0f} pixels in a"
                 f" display line, and {needed:.0f} are needed"
@@ -40,11 +40,8 @@ class SDRAMStore(Store):
     stalls or ends early, the rows that it lacks are those of an older frame.
 
     ``display`` is in the ``pix`` domain, and all else in ``sync``, whose frequency is `clk_freq`.
-    Each buffer is a bank. If the display ever runs dry, it is right again in its next frame.
-
-    Members
-    -------
-    sdram : Out(SDRAMPins)
+    ``sdram`` has the pins. Each buffer is a bank. If the display's FIFO ever underflows, its next
+    frame is right again.
     """
 
     sdram: SDRAMInterface
@@ -96,8 +93,8 @@ class SDRAMStore(Store):
             has_picture, self.display.has_picture, o_domain="pix"
         )
 
-        # The snapshot takes the writer's turn, for one word a round.
-        port, snapshot = controller.second, self.snapshot
+        # The snapshot takes the writer's slot, for one word in each pass.
+        port, snapshot = controller.rw_port, self.snapshot
         asked = Signal()
         was_reading = Signal()
         with m.If(~snapshot.read | snapshot.valid):
@@ -105,11 +102,11 @@ class SDRAMStore(Store):
         with m.Elif(was_reading & port.ready):
             m.d.sync += asked.eq(1)
         m.d.sync += was_reading.eq(snapshot.read)
-        changing_hands = snapshot.read != was_reading
+        user_changes = snapshot.read != was_reading
         m.d.comb += [
             port.bank.eq(Mux(was_reading, newest, writing)),
             port.addr.eq(Mux(was_reading, snapshot.addr, writer.addr)),
-            port.jump.eq(writer.started | changing_hands),
+            port.jump.eq(writer.started | user_changes),
             port.valid.eq(Mux(was_reading, snapshot.read & ~asked, writer.valid)),
             writer.ready.eq(port.ready & ~was_reading),
             controller.write.eq(~was_reading),
@@ -118,12 +115,12 @@ class SDRAMStore(Store):
             snapshot.valid.eq(port.r_valid),
         ]
 
-        m.d.comb += controller.first.bank.eq(showing)
+        m.d.comb += controller.r_port.bank.eq(showing)
         self._feed_display(m, controller, restart)
         return m
 
     def _feed_display(self, m: Module, controller: SDRAMController, restart: Value) -> None:
-        port, display, placement = controller.first, self.display, self.placement
+        port, display, placement = controller.r_port, self.display, self.placement
         m.submodules.display_fifo = queue = fifo.AsyncFIFO(
             width=self.packing.bits, depth=DISPLAY_FIFO_DEPTH, w_domain="sync", r_domain="pix"
         )

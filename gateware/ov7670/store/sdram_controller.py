@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from ..interfaces.store import ADDRESS_BITS
 from ..lib.counters import has_reached
 from ..lib.members import Component, declared_members
-from .sdram_timing import CAS_LATENCY, COLUMN_BITS, ROUND_CYCLES, Round, Turn
+from .sdram_timing import CAS_LATENCY, COLUMN_BITS, SCHEDULE_CYCLES, Schedule, Slot
 
 
 class SDRAMInterface(wiring.PureInterface):
@@ -31,7 +31,7 @@ SDRAMPins = wiring.Signature(declared_members(SDRAMInterface))
 
 
 class BurstInterface(wiring.PureInterface):
-    """As its user sees it.
+    """A port of the controller, from its user's side.
 
     A word is read or written in each cycle with `valid` and `ready`, and `addr` then goes up by
     one. `jump` must be high in the cycle before any other change of `bank` or `addr`. `r_valid`
@@ -68,19 +68,19 @@ class _Command(enum.Enum, shape=3):
 
 
 class SDRAMController(Component):
-    """Starts the SDRAM, and then serves ``first`` and ``second`` in their turns of `schedule`.
+    """Starts the SDRAM, and then serves each port in its slot of `schedule`.
 
-    ``first`` reads. ``second`` writes ``w_data`` while ``write`` is high, and otherwise reads.
+    ``r_port`` reads. ``rw_port`` writes ``w_data`` while ``write`` is high, and otherwise reads.
     """
 
     pins: Annotated[SDRAMInterface, Out(SDRAMPins)]
-    first: Annotated[BurstInterface, In(BurstPort)]
-    second: Annotated[BurstInterface, In(BurstPort)]
+    r_port: Annotated[BurstInterface, In(BurstPort)]
+    rw_port: Annotated[BurstInterface, In(BurstPort)]
     write: Annotated[Signal, In(1)]
     w_data: Annotated[Signal, In(16)]
     r_data: Annotated[Signal, Out(16)]
 
-    def __init__(self, schedule: Round) -> None:
+    def __init__(self, schedule: Schedule) -> None:
         self.schedule = schedule
         super().__init__()
 
@@ -88,60 +88,60 @@ class SDRAMController(Component):
         m = Module()
         schedule, pins = self.schedule, self.pins
 
-        cycle = Signal(range(ROUND_CYCLES))
+        cycle = Signal(range(SCHEDULE_CYCLES))
         m.d.sync += cycle.eq(cycle + 1)
 
         def at(*cycles: int) -> Value:
-            """High in these cycles of the round, from a register."""
+            """High in these cycles of each pass, from a register."""
             flag = Signal(name=f"at_{cycles[0]}")
-            m.d.sync += flag.eq(cycle.matches(*((each - 1) % ROUND_CYCLES for each in cycles)))
+            m.d.sync += flag.eq(cycle.matches(*((each - 1) % SCHEDULE_CYCLES for each in cycles)))
             return flag
 
-        # Whole rounds of nothing, then of only precharge and refresh; then the mode register.
-        last_idle_round = 2 ** schedule.power_up_rounds.bit_length() - 1
-        rounds = Signal(range(last_idle_round + _START_UP_REFRESHES + 2))
-        powered = rounds > last_idle_round
-        mode_round = has_reached(rounds, last_idle_round + 1 + _START_UP_REFRESHES)
+        # Whole passes of nothing, then of only precharge and refresh; then the mode register.
+        last_idle_pass = 2 ** schedule.power_up_passes.bit_length() - 1
+        passes = Signal(range(last_idle_pass + _START_UP_REFRESHES + 2))
+        powered = passes > last_idle_pass
+        mode_pass = has_reached(passes, last_idle_pass + 1 + _START_UP_REFRESHES)
         running = Signal()
-        with m.If(at(ROUND_CYCLES - 1)):
-            with m.If(mode_round):
+        with m.If(at(SCHEDULE_CYCLES - 1)):
+            with m.If(mode_pass):
                 m.d.sync += running.eq(1)
             with m.Else():
-                m.d.sync += rounds.eq(rounds + 1)
+                m.d.sync += passes.eq(passes + 1)
 
         def serve(
-            port: BurstInterface, turn: Turn, activate: Value, reading: Value | int, name: str
+            port: BurstInterface, slot: Slot, activate: Value, reading: Value | int, name: str
         ) -> None:
             row_is_open = Signal(name=f"{name}_row_is_open")
-            in_turn = Signal(name=f"{name}_in_turn")
+            in_slot = Signal(name=f"{name}_in_slot")
             reads = Signal(READ_LATENCY, name=f"{name}_reads")
             with m.If(activate):
                 m.d.sync += row_is_open.eq(running)
             with m.If(port.jump | port.valid & port.ready & port.addr[:COLUMN_BITS].all()):
                 m.d.sync += row_is_open.eq(0)
-            with m.If(cycle == turn.accesses.start - 1):
-                m.d.sync += in_turn.eq(1)
-            with m.If(cycle == turn.accesses.stop - 1):
-                m.d.sync += in_turn.eq(0)
+            with m.If(cycle == slot.accesses.start - 1):
+                m.d.sync += in_slot.eq(1)
+            with m.If(cycle == slot.accesses.stop - 1):
+                m.d.sync += in_slot.eq(0)
             m.d.sync += reads.eq(Cat(port.valid & port.ready & reading, reads))
-            m.d.comb += [port.ready.eq(row_is_open & in_turn), port.r_valid.eq(reads[-1])]
+            m.d.comb += [port.ready.eq(row_is_open & in_slot), port.r_valid.eq(reads[-1])]
 
-        first, second = self.first, self.second
-        activate_first, activate_second = at(schedule.read.activate), at(schedule.write.activate)
+        r_port, rw_port = self.r_port, self.rw_port
+        activate_r, activate_rw = at(schedule.read.activate), at(schedule.write.activate)
         precharge = at(schedule.read.precharge, schedule.write.precharge)
-        serve(first, schedule.read, activate_first, 1, "first")
-        serve(second, schedule.write, activate_second, ~self.write, "second")
+        serve(r_port, schedule.read, activate_r, 1, "r_port")
+        serve(rw_port, schedule.write, activate_rw, ~self.write, "rw_port")
 
-        seconds_turn = Signal()
+        serves_rw = Signal()
         with m.If(precharge):
-            m.d.sync += seconds_turn.eq(~seconds_turn)
-        addr = Mux(seconds_turn, second.addr, first.addr)
-        activate = activate_first | activate_second
+            m.d.sync += serves_rw.eq(~serves_rw)
+        addr = Mux(serves_rw, rw_port.addr, r_port.addr)
+        activate = activate_r | activate_rw
 
         command = Signal(_Command)
         with m.If(running):
             m.d.comb += pins.a.eq(Mux(activate, addr[COLUMN_BITS:], addr[:COLUMN_BITS]))
-            m.d.comb += pins.ba.eq(Mux(seconds_turn, second.bank, first.bank))
+            m.d.comb += pins.ba.eq(Mux(serves_rw, rw_port.bank, r_port.bank))
         with m.Else():
             m.d.comb += pins.a.eq(_MODE)
         with m.If(precharge & powered):
@@ -150,11 +150,11 @@ class SDRAMController(Component):
             m.d.comb += command.eq(_Command.REFRESH)
         with m.If(activate & running):
             m.d.comb += command.eq(_Command.ACTIVATE)
-        with m.If(activate_first & mode_round & ~running):
+        with m.If(activate_r & mode_pass & ~running):
             m.d.comb += command.eq(_Command.LOAD_MODE)
-        with m.If(first.valid & first.ready):
+        with m.If(r_port.valid & r_port.ready):
             m.d.comb += command.eq(_Command.READ)
-        with m.If(second.valid & second.ready):
+        with m.If(rw_port.valid & rw_port.ready):
             m.d.comb += command.eq(Mux(self.write, _Command.WRITE, _Command.READ))
             m.d.comb += pins.dq_oe.eq(self.write)
 

@@ -1,11 +1,11 @@
-"""An SDRAM's figures, and the fixed round of commands that follows from them."""
+"""An SDRAM's figures, and the fixed schedule of commands that follows from them."""
 
 import math
 from dataclasses import dataclass
 
 CAS_LATENCY = 3  # at 2, read data would come up to 2.1 ns later in its cycle
 COLUMN_BITS = 9  # a part with more columns works with the same number
-ROUND_CYCLES = 128
+SCHEDULE_CYCLES = 128
 _READ_SHARE = 0.62  # the display takes twice what the sensor gives, but loses less to row ends
 
 
@@ -28,38 +28,38 @@ class SDRAMPart:
 
 
 @dataclass(frozen=True)
-class Turn:
-    """One port's part of a round: the cycles in which it opens a row, uses it, and closes it."""
+class Slot:
+    """One port's time slot: the cycles in which it opens a row, uses it, and closes it."""
 
     activate: int
     accesses: range
     precharge: int
 
-    def words_per_round(self) -> float:
-        """The worst average: the end of a row also ends the turn."""
+    def words_per_pass(self) -> float:
+        """The worst average: the end of a row also ends the slot."""
         row = 1 << COLUMN_BITS
         return row / (math.ceil(row / len(self.accesses)) + 1)
 
 
 @dataclass(frozen=True)
-class Round:
-    """`ROUND_CYCLES` cycles that hold a turn to read, a turn to write and a refresh.
+class Schedule:
+    """A read slot, a write slot and a refresh, in a pass of `SCHEDULE_CYCLES` that repeats.
 
-    As nothing competes, nothing can collide: the worst case is the only case.
+    There is no arbitration, so the timing is the same whatever the traffic.
     """
 
-    read: Turn
-    write: Turn
+    read: Slot
+    write: Slot
     refresh: int
-    power_up_rounds: int
+    power_up_passes: int
 
     @classmethod
-    def derive(cls, part: SDRAMPart, clk_freq: float) -> "Round":
+    def derive(cls, part: SDRAMPart, clk_freq: float) -> "Schedule":
         period = 1e9 / clk_freq
-        if not part.t_ck <= period <= part.t_refresh / ROUND_CYCLES:
+        if not part.t_ck <= period <= part.t_refresh / SCHEDULE_CYCLES:
             raise ValueError(
                 f"the SDRAM's clock period must be {part.t_ck:g} to"
-                f" {part.t_refresh / ROUND_CYCLES:.4g} ns, not {period:.4g} ns"
+                f" {part.t_refresh / SCHEDULE_CYCLES:.4g} ns, not {period:.4g} ns"
             )
 
         def cycles(time: float) -> int:
@@ -69,15 +69,15 @@ class Round:
         rcd, rp, rfc = cycles(part.t_rcd), cycles(part.t_rp), cycles(part.t_rfc)
         wr = cycles(part.t_wr)
         # The last word read must have left the bus a whole cycle before the first is written.
-        turn_round = max(rp, CAS_LATENCY + 1 - rcd)
-        words = ROUND_CYCLES - (rcd + turn_round + rcd + wr - 1 + rp + rfc)
+        turnaround = max(rp, CAS_LATENCY + 1 - rcd)
+        words = SCHEDULE_CYCLES - (rcd + turnaround + rcd + wr - 1 + rp + rfc)
         reads = round(words * _READ_SHARE)
         if words - reads < cycles(max(part.t_ras, part.t_rc)):
-            raise ValueError(f"this SDRAM is too slow for a round of {ROUND_CYCLES} cycles")
+            raise ValueError(f"this SDRAM is too slow for a round of {SCHEDULE_CYCLES} cycles")
 
-        read = Turn(0, range(rcd, rcd + reads), rcd + reads)
-        first_write = read.precharge + turn_round + rcd
+        read = Slot(0, range(rcd, rcd + reads), rcd + reads)
+        first_write = read.precharge + turnaround + rcd
         writes = range(first_write, first_write + words - reads)
-        write = Turn(first_write - rcd, writes, writes[-1] + wr)
-        power_up_rounds = math.ceil(1.5 * part.t_power_up / period / ROUND_CYCLES)
-        return cls(read, write, write.precharge + rp, power_up_rounds)
+        write = Slot(first_write - rcd, writes, writes[-1] + wr)
+        power_up_passes = math.ceil(1.5 * part.t_power_up / period / SCHEDULE_CYCLES)
+        return cls(read, write, write.precharge + rp, power_up_passes)

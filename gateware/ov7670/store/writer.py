@@ -65,7 +65,7 @@ class FrameWriter(Component):
 def add_writer(
     m: Module, store: Store, source: stream.Interface, *, words: int, data: Value
 ) -> FrameWriter:
-    """Add a `FrameWriter` that keeps `data` for each of `source`, and serves `store`'s members."""
+    """Add a `FrameWriter` that keeps `data` for each of `source`, and drives `store`'s members."""
     m.submodules.writer = writer = FrameWriter(source.p.data.shape(), words=words)
     join(m, source, writer.i)
     m.d.comb += [

@@ -11,7 +11,7 @@ from .tmds import TMDSEncoder
 
 TMDS_CLOCK_RATIO = 5
 _TMDS_FREQ = TMDS_CLOCK_RATIO * PIXEL_FREQ
-#: A symbol has two of its cycles to reach its shifter.
+#: A symbol has two cycles of ``tmds`` to reach its shift register.
 TMDS_CLOCKS = {"tmds": Clock(_TMDS_FREQ, has_reset=False, arrival=2 / _TMDS_FREQ)}
 #: An attribute of the fast registers that must lie close together, for whoever places them.
 SERIALISER = "serialiser"

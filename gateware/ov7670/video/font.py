@@ -18,17 +18,9 @@ _ART = """
 #...# #.... #..#. ....# ..#.. #...# .#.#. ##.## ..#.. ..... .....
 .###. #.... #...# ####. ..#.. .###. ..#.. #...# ..#.. ##### .....
 """
-_GLYPHS = dict(
-    zip(
-        _LETTERS,
-        (
-            glyph
-            for block in _ART.strip().split("\n\n")
-            for glyph in zip(*(row.split() for row in block.splitlines()), strict=True)
-        ),
-        strict=True,
-    )
-)
+_BLOCKS = [[row.split() for row in block.splitlines()] for block in _ART.strip().split("\n\n")]
+_DRAWINGS = [glyph for rows in _BLOCKS for glyph in zip(*rows, strict=True)]
+_GLYPHS = dict(zip(_LETTERS, _DRAWINGS, strict=True))
 
 
 def text_columns(text: str) -> list[int]:

@@ -56,7 +56,7 @@ class HDMIOutput(DVIOutput):
     def _lanes(self, m: Module) -> Value:
         video = self.video
 
-        # What is due is registered, so `place` runs one ahead. It rests at the picture's start.
+        # The flags below are registered, so `place` is a cycle ahead. It stops at `_PICTURE`.
         place = Signal(range(_PICTURE + 1), init=_PICTURE)
         hsync_was_high = Signal()
         m.d.sync += hsync_was_high.eq(video.hsync_n)

@@ -16,20 +16,14 @@ def _with_parity(block: bytes) -> int:
     """The block and its BCH parity as a number, of which bit 0 is sent first."""
     number, length, parity = int.from_bytes(block, "little"), 8 * len(block), 0
     for bit in range(length):
-        parity = parity >> 1 ^ _BCH_TAPS * ((parity ^ number >> bit) & 1)
+        parity = (parity >> 1) ^ (_BCH_TAPS * ((parity ^ (number >> bit)) & 1))
     return number | parity << length
 
 
 def avi_infoframe() -> Iterator[tuple[int, int, int]]:
     """For each of its 32 characters, the four bits of each lane, with both syncs low."""
-    fields = bytes(
-        [
-            _RGB | _ACTIVE_FORMAT_GIVEN | _UNDERSCANNED,
-            _ASPECT_4_3 | _ALL_IS_PICTURE,
-            _FULL_RANGE,
-            _VIC_640X480,
-        ]
-    )
+    pixel_format = _RGB | _ACTIVE_FORMAT_GIVEN | _UNDERSCANNED
+    fields = bytes([pixel_format, _ASPECT_4_3 | _ALL_IS_PICTURE, _FULL_RANGE, _VIC_640X480])
     checksum = -sum(_AVI_HEADER + fields) % 256
     body = bytes([checksum, *fields]).ljust(_SUBPACKETS * _SUBPACKET_BYTES, b"\0")
     header = _with_parity(_AVI_HEADER)
@@ -39,8 +33,9 @@ def avi_infoframe() -> Iterator[tuple[int, int, int]]:
     ]
 
     def across_subpackets(bit: int) -> int:
-        return sum((each >> bit & 1) << number for number, each in enumerate(subpackets))
+        return sum(((each >> bit) & 1) << number for number, each in enumerate(subpackets))
 
     for index in range(32):
-        lane_0 = (index > 0) << 3 | (header >> index & 1) << 2
+        # Bits 0 and 1 are the syncs, bit 2 the header, and bit 3 is low in the first character.
+        lane_0 = (index > 0) << 3 | ((header >> index) & 1) << 2
         yield lane_0, across_subpackets(2 * index), across_subpackets(2 * index + 1)

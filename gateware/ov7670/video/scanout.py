@@ -101,8 +101,8 @@ class Scanout(Component):
         with m.If(vsync_row):
             m.d.sync += show_picture.eq(self.store.has_picture & (status == Status.RUNNING))
         m.submodules.no_signal = no_signal = NoSignalScreen()
-        its_x = x - (1 + self.latency - no_signal.LATENCY)
-        m.d.comb += [no_signal.x.eq(its_x), no_signal.y.eq(y), no_signal.status.eq(status)]
+        no_signal_x = x - (1 + self.latency - no_signal.LATENCY)
+        m.d.comb += [no_signal.x.eq(no_signal_x), no_signal.y.eq(y), no_signal.status.eq(status)]
 
         active, hsync, picture = _delayed(m, Cat(active, hsync, picture), self.latency, "flags")
         video = Video(Signal(Video, name="video", init={"hsync_n": 1, "vsync_n": 1}))

@@ -60,7 +60,7 @@ class TMDSEncoder(Component):
         m.d.sync += de.eq(Cat(self.de, de))
 
         # 1. The XOR chain, or the XNOR chain, which is the same with its odd bits inverted. The
-        # standard's rule for XNOR comes to: most of bits 1 to 7 are ones. In blanking, `ctrl`
+        # standard chooses XNOR exactly when most of bits 1 to 7 are ones. In blanking, `ctrl`
         # travels in place of bits 0 and 2.
         chain = Cat(self.data[: bit + 1].xor() for bit in range(8))
         use_xnor = _count_seven(self.data[1:])[2]
@@ -95,6 +95,7 @@ class TMDSEncoder(Component):
             m.d.sync += self.symbol.eq(Cat(word[:8] ^ invert.replicate(8), word[8], invert))
         with m.Else():
             m.d.sync += disparity.eq(0)
+            # The other three control symbols: ctrl[0] inverts all bits, and ctrl[1] the top one.
             flip = Cat(word[0].replicate(9), word[0] ^ word[2])
             m.d.sync += self.symbol.eq(_CONTROL_ZERO ^ flip)
         return m

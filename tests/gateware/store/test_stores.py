@@ -14,7 +14,7 @@ from ov7670.lib.packing import RGB565
 from ov7670.store.head_start import HeadStart
 from ov7670.store.on_chip import OnChipStore
 from ov7670.store.sdram import SDRAMStore
-from ov7670.store.sdram_timing import ROUND_CYCLES, Round, SDRAMPart
+from ov7670.store.sdram_timing import SCHEDULE_CYCLES, Schedule, SDRAMPart
 from ov7670_platforms import BoardError, Design, find_board
 from ov7670_sim import simulate
 from ov7670_sim.models.sdram import SDRAM_HDL, SDRAMModel
@@ -256,25 +256,25 @@ def test_the_sdram_store(simulator, testcase):
 
 
 @pytest.mark.parametrize("clk_freq", [20e6, 47.6e6, 50e6, 66e6, 100e6])
-def test_a_round_keeps_the_parts_intervals_at_any_clock(clk_freq):
+def test_the_schedule_keeps_the_parts_intervals_at_any_clock(clk_freq):
     part, period = SDRAMPart(), 1e9 / clk_freq
-    schedule = Round.derive(part, clk_freq)
+    schedule = Schedule.derive(part, clk_freq)
     read, write = schedule.read, schedule.write
     for cycles, least in (
-        *((turn.accesses.start - turn.activate, part.t_rcd) for turn in (read, write)),
-        *((turn.precharge - turn.activate, part.t_ras) for turn in (read, write)),
+        *((slot.accesses.start - slot.activate, part.t_rcd) for slot in (read, write)),
+        *((slot.precharge - slot.activate, part.t_ras) for slot in (read, write)),
         (write.activate - read.precharge, part.t_rp),
         (write.precharge - write.accesses[-1], part.t_wr),
         (schedule.refresh - write.precharge, part.t_rp),
-        (ROUND_CYCLES - schedule.refresh, part.t_rfc),
-        (schedule.power_up_rounds * ROUND_CYCLES, part.t_power_up),
+        (SCHEDULE_CYCLES - schedule.refresh, part.t_rfc),
+        (schedule.power_up_passes * SCHEDULE_CYCLES, part.t_power_up),
     ):
         assert cycles * period > least
-    assert ROUND_CYCLES * period < part.t_refresh
+    assert SCHEDULE_CYCLES * period < part.t_refresh
 
 
 def test_a_clock_that_the_sdram_cannot_work_with_is_refused():
     with pytest.raises(ValueError, match=r"period must be 10 to 60\.94 ns, not 8 ns"):
-        Round.derive(SDRAMPart(), 125e6)
+        Schedule.derive(SDRAMPart(), 125e6)
     with pytest.raises(BoardError, match=r"at 50 MHz the SDRAM can .* are needed"):
         Design(replace(find_board("ulx3s-12f"), sdram=SDRAMPart(t_rfc=500)))

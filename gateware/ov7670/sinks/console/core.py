@@ -40,15 +40,15 @@ from .protocol import (
 )
 from .uart import UARTReceiver, UARTTransmitter, cycles_per_bit
 
-_LEAST_BEATS = 16  # in a lease
+_LEAST_TIMER_STEPS = 16  # in a lease
 
 
 class Console(Component):
     """Serves one request at a time, in ``sync``, and ignores those that come meanwhile.
 
     Every request is answered, and only a register access can keep it waiting: until the controller
-    has ended a start-up. What a host holds is let go `lease` seconds after the last reply, or when
-    the next host asks for the description.
+    has ended a start-up. The flags ``freeze`` and ``borrowed`` lapse `lease` seconds after the last
+    reply, or when the next host asks for the description.
 
     Parameters
     ----------
@@ -91,9 +91,9 @@ class Console(Component):
         self._meter = Meter(
             clk_freq=clk_freq,
             bytes_per_pixel=settings.format.bytes_per_pixel,
-            longest_beat=lease / _LEAST_BEATS,
+            longest_timer_period=lease / _LEAST_TIMER_STEPS,
         )
-        self._lease_beats = math.ceil(lease / self._meter.beat_period)
+        self._lease_steps = math.ceil(lease / self._meter.timer_period)
         self.description = Description(
             board=board,
             settings=settings,
@@ -145,11 +145,11 @@ class Console(Component):
             meter.stored.eq(self.camera.stored),
         ]
 
-        # A reset does not reach the counters' memory.
+        # A reset does not reach the counters' memory, so it sets the flag that clears them.
         at_reset = {"swap_uv": self.description.settings.swap_uv, "clear_counters": 1}
         flags = Flags(Signal(Flags, name="flags", init=at_reset))
         self._serve(m, decoder, encoder, flags)
-        self._obey(m, flags, decoder.o)
+        self._apply_flags(m, flags, decoder.o)
         return m
 
     def _serve(
@@ -163,20 +163,21 @@ class Console(Component):
         stored_word, looked_up = self._look_up(m, requests, flags)
         if panels := self._panels:
             self._add_panels(m, panels, argument)
-            is_theirs = (command == Command.STATUS) & (panels.block != Block.READINGS)
-            stored_word = Mux(is_theirs, panels.word, stored_word)
+            is_for_panels = (command == Command.STATUS) & (panels.block != Block.READINGS)
+            stored_word = Mux(is_for_panels, panels.word, stored_word)
             looked_up &= panels.ready
         m.submodules.walker = walker = GridWalker(self.description.preview)
         is_preview = (command == Command.PIXELS) & ((argument & PREVIEW) == PREVIEW)
         word = Signal(16, reset_less=True)
+        value, address, device = argument[:8], argument[8:16], argument[16:18]
         m.d.comb += [
             reply.p.word.eq(word),
             walker.choice.eq(argument),
             snapshot.addr.eq(Mux(is_preview, walker.addr, argument)),
             registers.cmd.p.read.eq(command == Command.READ_REGISTER),
-            registers.cmd.p.id.eq(Array([0, *OTHER_IDS])[argument[16:18]]),
-            registers.cmd.p.addr.eq(argument[8:]),
-            registers.cmd.p.data.eq(argument),
+            registers.cmd.p.id.eq(Array([0, *OTHER_IDS])[device]),
+            registers.cmd.p.addr.eq(address),
+            registers.cmd.p.data.eq(value),
             registers.rsp.ready.eq(1),
         ]
 
@@ -287,15 +288,15 @@ class Console(Component):
             word |= Mux(chosen, readings.as_value().word_select(word_of(name), 16), 0)
         return word, ~ram.w_en
 
-    def _obey(self, m: Module, flags: data.View, requests: stream.Interface) -> None:
+    def _apply_flags(self, m: Module, flags: data.View, requests: stream.Interface) -> None:
         """Act on the flags, and take back those that a host has left behind."""
-        silence = Signal(range(self._lease_beats + 1))
+        silence = Signal(range(self._lease_steps + 1))
         lapsed = Signal()
         with m.If(requests.valid):
             m.d.sync += [silence.eq(0), lapsed.eq(requests.p.command == Command.DESCRIBE)]
-        with m.Elif(self._meter.beat):
+        with m.Elif(self._meter.timer):
             m.d.sync += silence.eq(silence + 1)
-            with m.If(has_reached(silence, self._lease_beats)):
+            with m.If(has_reached(silence, self._lease_steps)):
                 m.d.sync += lapsed.eq(1)
         with m.If(lapsed):
             m.d.sync += flags.freeze.eq(0)
@@ -307,9 +308,8 @@ class Console(Component):
         ]
         with m.If(~self.camera.configured):
             m.d.sync += [flags.borrowed.eq(0), flags.allow_silence.eq(0)]
-            with m.If(
-                was_configured & (self.camera.status == Status.RUNNING) & ~self.camera.restart
-            ):
+            was_running = was_configured & (self.camera.status == Status.RUNNING)
+            with m.If(was_running & ~self.camera.restart):
                 m.d.sync += flags.lost_settings.eq(1)
         with m.If(flags.clear_counters):
             m.d.sync += flags.clear_counters.eq(0)

@@ -29,23 +29,21 @@ _FIRST_KEYS = ("board", "settings", "packing", "xclk_freq", "tick", "locks", "co
 
 @dataclass(frozen=True, kw_only=True)
 class Description:
-    """`tick` is the meter's unit of time, in seconds. `locks` says whether there is a `FrameLock`,
-    and `counters` names the camera's counters in their order. `abilities` are of `ABILITIES`.
-    `panels` are those of the stages and sinks, by their names. `stages` has, by the same names,
-    what ``--stage`` calls each, in their order. `preview` is empty on a board that sends none.
-    """
+    """All that a host needs to know of a design. The first boards give no field with a default."""
 
     board: str
     settings: Settings
     packing: FramePacking
     xclk_freq: float
-    tick: float
-    locks: bool
-    counters: tuple[str, ...]
-    abilities: tuple[str, ...] = ()
+    tick: float  # the meter's unit of time, in seconds
+    locks: bool  # whether there is a `FrameLock`
+    counters: tuple[str, ...]  # the names of the camera's counters, in their order
+    abilities: tuple[str, ...] = ()  # some of `ABILITIES`
+    #: Of the stages and sinks, by their names.
     panels: Mapping[str, Panel] = field(default_factory=dict)
+    #: By the same names, what ``--stage`` calls each, in their order.
     stages: Mapping[str, str] = field(default_factory=dict)
-    preview: tuple[Grid, ...] = ()
+    preview: tuple[Grid, ...] = ()  # empty on a board that sends none
 
     def setup(self) -> Setup:
         """What the design tells its sensor."""

@@ -25,7 +25,7 @@ INDEX_BITS = (BLOCK_WORDS - 1).bit_length()
 
 
 def _check(m: Module, byte: Value, *, add: Value, clear: Value) -> Value:
-    """The check of the bytes that were added since it was last cleared."""
+    """The CRC of the bytes that were added since it was last cleared."""
     crc = CRC16_IBM_3740(data_width=8).create()
     # Its own ``start`` would take a cell for every bit.
     m.submodules.crc = ResetInserter(clear)(crc)
@@ -68,7 +68,7 @@ class RequestDecoder(Component):
         m.d.comb += expected.eq(check)
         for later, comes_next in enumerate(in_check[:-1][::-1], 1):
             with m.If(comes_next):
-                m.d.comb += expected.eq(check >> later * _BITS_PER_BYTE)
+                m.d.comb += expected.eq(check >> (later * _BITS_PER_BYTE))
 
         with m.If(taken & starts):
             m.d.sync += place.eq(1)
@@ -85,7 +85,8 @@ class RequestDecoder(Component):
         with m.If(keep):
             m.d.sync += request[INDEX_BITS:].eq(shifted[INDEX_BITS:])
         with m.If(keep | self.count_down):
-            # With the choice as the addend, a bit's sum and its choice fit in one LUT.
+            # Adding all ones subtracts one. Making them of the multiplexer's select lets each
+            # bit's adder and multiplexer share a LUT.
             less = index + self.o.valid.replicate(INDEX_BITS)
             m.d.sync += index.eq(Mux(self.o.valid, less, shifted))
         return m

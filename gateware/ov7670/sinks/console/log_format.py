@@ -38,7 +38,7 @@ class LogFormat:
             )
 
     def words(self, source: str) -> int:
-        """Those of one entry."""
+        """The length of one of its entries."""
         return -(-self.entries[source].size // 16)
 
     def read(self, log: Sequence[int], frame: int) -> Iterator[tuple[str, data.Const]]:
@@ -48,7 +48,7 @@ class LogFormat:
         while slot and slot[0]:
             source = sources[slot[0] % 2**self._number_bits - 1]
             entry, count = self.entries[source], self.words(source)
-            bits = sum(word << 16 * place for place, word in enumerate(slot[:count]))
+            bits = sum(word << (16 * place) for place, word in enumerate(slot[:count]))
             yield source, entry.from_bits(bits % 2**entry.size).record
             slot = slot[count:]
         if not slot:

@@ -40,8 +40,8 @@ class Meter(Component):
         Those two of the `Measurements`.
     o : Out(Report)
         All the others, and the counters, over and over.
-    beat : Out(1)
-        A pulse every `beat_period` seconds: `longest_beat` or less, but at least a tick.
+    timer : Out(1)
+        A pulse every `timer_period` seconds: `longest_timer_period` or less, but at least a tick.
     """
 
     activity: Annotated[data.View, In(Activity)]
@@ -51,16 +51,17 @@ class Meter(Component):
     line_bytes: Annotated[Signal, Out(_LINE_BITS)]
     sample: Annotated[data.View, Out(Readings["sample"].shape)]
     o: Annotated[data.View, Out(Report)]
-    beat: Annotated[Signal, Out(1)]
+    timer: Annotated[Signal, Out(1)]
 
-    def __init__(self, *, clk_freq: float, bytes_per_pixel: int, longest_beat: float) -> None:
+    def __init__(
+        self, *, clk_freq: float, bytes_per_pixel: int, longest_timer_period: float
+    ) -> None:
         self._bytes_per_pixel = bytes_per_pixel
         self._tick_cycles = 2 ** math.ceil(math.log2(_SHORTEST_TICK * clk_freq))
         self.tick_period = self._tick_cycles / clk_freq
-        self._beat_ticks = max(
-            (ticks for ticks in _PERIODS if ticks * self.tick_period <= longest_beat), default=1
-        )
-        self.beat_period = self._beat_ticks * self.tick_period
+        fitting = (ticks for ticks in _PERIODS if ticks * self.tick_period <= longest_timer_period)
+        self._timer_ticks = max(fitting, default=1)
+        self.timer_period = self._timer_ticks * self.tick_period
         super().__init__()
 
     def elaborate(self, platform: object) -> Module:
@@ -90,7 +91,7 @@ class Meter(Component):
             ),
         ]
         m.submodules.tally = tally = Tally(counts, cycles)
-        m.d.comb += [self.o.eq(tally.o), self.beat.eq(pulses[self._beat_ticks])]
+        m.d.comb += [self.o.eq(tally.o), self.timer.eq(pulses[self._timer_ticks])]
         self._watch_lines(m)
         return m
 

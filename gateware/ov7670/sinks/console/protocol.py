@@ -29,14 +29,14 @@ class Command(enum.Enum, shape=3):
     STATUS = 1  # words of a `Block`
     PIXELS = 2  # words of the frozen picture, or see `PREVIEW`
     READ_REGISTER = 3  # the argument is device << 16 | address << 8; one word, an SCCB `Response`
-    WRITE_REGISTER = 4  # device << 16 | address << 8 | value; the same
+    WRITE_REGISTER = 4  # device << 16 | address << 8 | value; the same reply
     SET_FLAGS = 5  # mask << 8 | flags; one word, which means nothing
-    POWER_DOWN = 6  # 1 or 0; the same
-    SET_CONTROL = 7  # the argument is a `ControlByte`; the same
+    POWER_DOWN = 6  # 1 or 0; the same reply
+    SET_CONTROL = 7  # the argument is a `ControlByte`; the same reply
 
 
 class Block(enum.IntEnum):
-    """Of the status. A board whose description has no panels has only the first."""
+    """The parts of the status. A board whose description has no panels has only the first."""
 
     READINGS = 0  # `Readings`, and above them a word for each of the camera's counters
     CONTROLS = 1  # those of all panels, packed as one struct of them
@@ -51,8 +51,8 @@ PREVIEW = 0b11 << 17
 #: Byte `place` of the control `number`. The upper bytes are only noted; byte 0 sets the control.
 ControlByte = data.StructLayout({"value": 8, "place": 2, "number": 9})
 
-#: What the first boards could not do. Those ignore `device`, which is 0 for the sensor and
-#: otherwise one more than a place in OTHER_IDS.
+#: What the first boards could not do. They ignore a register command's `device`, which is 0 for
+#: the sensor and otherwise an index into OTHER_IDS plus one.
 ABILITIES = ("other_devices", "power_down")
 
 

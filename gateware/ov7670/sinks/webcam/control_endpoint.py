@@ -12,6 +12,8 @@ from .descriptors import PACKET_BYTES
 from .luna import EndpointInterface
 from .requests import LONGEST_REPLY, Transfer, TransferInterface
 
+_SETUP_BYTES = 8
+
 
 class _Stage(enum.Enum, shape=2):
     IDLE = 0
@@ -23,14 +25,9 @@ class _Stage(enum.Enum, shape=2):
 class ControlEndpoint(Component):
     """Endpoint 0 of a LUNA `USBDevice`, in the domain ``usb``. It knows no request by name.
 
-    It stands in for LUNA's own, which a SETUP or a reset in mid-transfer leaves confused, which
-    is silent to a write that it does not know, which takes the ACK of any endpoint for its own,
-    and which answers up to six bit times later.
-
-    Members
-    -------
-    transfer : Out(Transfer)
-    bus_reset : In(1)
+    It replaces LUNA's own, which is left confused by a SETUP or a reset in mid-transfer, does not
+    answer a write that it does not know, takes any endpoint's ACK for its own, and answers up to
+    six bit times later.
     """
 
     transfer: Annotated[TransferInterface, Out(Transfer)]
@@ -50,8 +47,8 @@ class ControlEndpoint(Component):
             kind & (token.endpoint == 0) for kind in (token.is_setup, token.is_in, token.is_out)
         )
 
-        received = Signal(range(10))
-        with m.If(bus.rx.next & (received != 9)):
+        received = Signal(range(_SETUP_BYTES + 2))  # stops at one too many
+        with m.If(bus.rx.next & (received != _SETUP_BYTES + 1)):
             m.d.usb += received.eq(received + 1)
             with m.If(is_setup):
                 m.d.usb += setup.eq(Cat(setup.as_value()[8:], bus.rx.payload))
@@ -104,11 +101,11 @@ class ControlEndpoint(Component):
             m.d.comb += transfer.refused.eq(stage != _Stage.IDLE)
             m.d.usb += stage.eq(_Stage.IDLE)
 
-        with m.If(bus.rx_complete & is_setup & (received == 8)):
+        with m.If(bus.rx_complete & is_setup & (received == _SETUP_BYTES)):
             m.d.comb += answer.ack.eq(1)
             with m.If(setup.length == 0):
                 m.d.usb += stage.eq(_Stage.STATUS)
-            with m.Elif(setup.type[7]):
+            with m.Elif(setup.type[7]):  # device to host
                 m.d.usb += stage.eq(_Stage.READ)
             with m.Else():
                 m.d.usb += stage.eq(_Stage.WRITE)

@@ -16,7 +16,7 @@ from ...sensor.modes import Format
 from ...sensor.register_types import Field
 from ...settings.controls import UNITY
 from ...settings.setup import Setup
-from .descriptors import CAMERA_TERMINAL, PROCESSING_UNIT, Control
+from .descriptors import CAMERA_TERMINAL, PROCESSING_UNIT, VideoControl
 from .requests import Change
 
 _EXPOSURE_UNIT = 100e-6
@@ -25,7 +25,7 @@ _MANUAL, _AUTOMATIC = 1, 8
 _FRACTION_BITS = 12
 
 
-def sensor_controls(setup: Setup) -> tuple[Control, ...]:
+def sensor_controls(setup: Setup) -> tuple[VideoControl, ...]:
     """Each starts as the settings have it. Raw Bayer has no brightness or contrast."""
     settings, timing = setup.settings, setup.timing
     rows = min(FRAME_ROWS + timing.dummy_rows - 2, 0xFFFF)
@@ -35,21 +35,21 @@ def sensor_controls(setup: Setup) -> tuple[Control, ...]:
     )
     mode = _AUTOMATIC if settings.exposure is None else _MANUAL
     lens = (
-        Control(
+        VideoControl(
             name="exposure_mode", entity=CAMERA_TERMINAL, selector=2, bit=1, size=1,
             modes=(_MANUAL, _AUTOMATIC), default=mode,
         ),
-        Control(
+        VideoControl(
             name="exposure", entity=CAMERA_TERMINAL, selector=4, bit=3, size=4,
             least=1, most=longest, default=min(max(round(exposure), 1), longest),
         ),
     )  # fmt: skip
     picture = (
-        Control(
+        VideoControl(
             name="brightness", entity=PROCESSING_UNIT, selector=2, bit=0, size=2,
             least=-127, most=127, default=settings.brightness,
         ),
-        Control(
+        VideoControl(
             name="contrast", entity=PROCESSING_UNIT, selector=3, bit=1, size=2,
             most=255, default=round(settings.contrast * UNITY),
         ),
@@ -92,7 +92,7 @@ class ControlWriter(Component):
             with m.If(changed[name]):
                 m.d.sync += values[name].eq(self.changes.p.value)
 
-        # The fields are visited in turn, for ever. `due` is cleared as the write of one begins.
+        # The fields are polled one after another. `due` is cleared as the write of one begins.
         fields = list(self._fields(m, values, changed))
         index = Signal(range(len(fields)))
         touched, due = Signal(len(fields)), Signal(len(fields))
@@ -132,7 +132,7 @@ class ControlWriter(Component):
         """Each field, its value, and when that must be written."""
         rows = Signal(16)
         scale = round(_EXPOSURE_UNIT / self._row_time * 2**_FRACTION_BITS)
-        exact = values["exposure"] * scale + 2 ** (_FRACTION_BITS - 1) >> _FRACTION_BITS
+        exact = (values["exposure"] * scale + 2 ** (_FRACTION_BITS - 1)) >> _FRACTION_BITS
         m.d.sync += rows.eq(Mux(exact == 0, 1, exact))
 
         # The sensor's own loop would undo a time that was written before the loop had stopped.

@@ -9,10 +9,10 @@ from amaranth.lib import cdc, fifo, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...interfaces.clocks import Clock
+from ...jpeg.flow import CheckedByte
 from ...lib.members import Component, declared_members
 from ...lib.pixels import join, queued
 from .descriptors import Description
-from .payloads import FileByte
 from .requests import Change, Requests
 
 # Of a period of ``usb``. Its edges then lie midway between those of ``usb_io``, so that each sees
@@ -44,7 +44,7 @@ class VideoDevice(Component):
     -------
     usb : Out(USBPins)
         In the domain ``usb_io``, and meant to be registered once each way.
-    i : In(stream of FileByte)
+    i : In(stream of CheckedByte)
     enable : Out(1)
         The host is reading. While it is low, for 20 us at least, the source must drop what it has.
     changes : Out(stream of Change)
@@ -52,7 +52,7 @@ class VideoDevice(Component):
     """
 
     usb: Annotated[USBInterface, Out(USBPins)]
-    i: Annotated[stream.Interface, In(stream.Signature(FileByte))]
+    i: Annotated[stream.Interface, In(stream.Signature(CheckedByte))]
     enable: Annotated[Signal, Out(1)]
     changes: Annotated[stream.Interface, Out(stream.Signature(Change))]
 

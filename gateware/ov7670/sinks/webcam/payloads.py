@@ -7,11 +7,10 @@ from amaranth.build import Platform
 from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Out
 
+from ...jpeg.flow import CheckedByte
 from ...lib.members import Component
 from .descriptors import PAYLOAD_BYTES
 
-#: ``broken``, with ``last``, says that the file was cut short.
-FileByte = data.StructLayout({"data": 8, "last": 1, "broken": 1})
 TransferByte = data.StructLayout({"data": 8, "last": 1})
 
 _HEADER_BYTES = 2
@@ -23,15 +22,10 @@ _END_OF_HEADER = Const(1)
 class Payloads(Component):
     """Puts a header before each part of a file, in the domain ``usb``.
 
-    A header leaves before it is known how the file ends, so one more, with no data, tells that.
-
-    Members
-    -------
-    i : In(stream of FileByte)
-    o : Out(stream of TransferByte)
+    A header leaves before it is known how the file ends, so a last one, with no data, says so.
     """
 
-    i: Annotated[stream.Interface, In(stream.Signature(FileByte))]
+    i: Annotated[stream.Interface, In(stream.Signature(CheckedByte))]
     o: Annotated[stream.Interface, Out(stream.Signature(TransferByte))]
 
     def elaborate(self, platform: Platform | None) -> Module:
@@ -49,11 +43,7 @@ class Payloads(Component):
             with m.State("FLAGS"):
                 m.d.comb += [o.valid.eq(1), o.p.data.eq(flags), o.p.last.eq(end)]
                 with m.If(o.ready & end):
-                    m.d.usb += [
-                        frame_id.eq(~frame_id),
-                        end.eq(0),
-                        error.eq(0),
-                    ]
+                    m.d.usb += [frame_id.eq(~frame_id), end.eq(0), error.eq(0)]
                     m.next = "LENGTH"
                 with m.Elif(o.ready):
                     m.next = "DATA"

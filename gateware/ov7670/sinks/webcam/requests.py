@@ -15,8 +15,8 @@ from .descriptors import (
     CONTROL_INTERFACE,
     STREAM_ENDPOINT,
     STREAM_INTERFACE,
-    Control,
     Description,
+    VideoControl,
 )
 
 LONGEST_REPLY = 255
@@ -48,13 +48,17 @@ Transfer = wiring.Signature(declared_members(TransferInterface))
 #: A control, by its place in `Description.controls`, and its new value.
 Change = data.StructLayout({"control": 2, "value": 16})
 
+# bmRequestType. _CLASS is a class request to an interface.
 _DEVICE, _INTERFACE, _ENDPOINT, _CLASS, _READ = 0, 1, 2, 0x21, 0x80
+# bRequest.
 _GET_STATUS, _CLEAR_FEATURE, _SET_FEATURE, _SET_ADDRESS, _GET_DESCRIPTOR = 0, 1, 3, 5, 6
 _GET_CONFIGURATION, _SET_CONFIGURATION, _GET_INTERFACE, _SET_INTERFACE = 8, 9, 10, 11
 _SET_CUR = 1
 _GET_CUR, _GET_MIN, _GET_MAX, _GET_RES, _GET_LEN, _GET_INFO, _GET_DEF = range(0x81, 0x88)
+# wValue: a feature, or a control selector in the upper byte.
 _HALT, _PROBE, _COMMIT, _ERROR_CODE = 0, 1 << 8, 2 << 8, 2 << 8
 _STREAM_ERROR_CODE = 6 << 8
+# Replies: to GET_INFO, and the error codes of a request and of the stream.
 _CAN_GET, _CAN_GET_AND_SET = b"\x01", b"\x03"
 _OUT_OF_RANGE, _INVALID_REQUEST = 4, 7
 _DATA_DISCONTINUITY = 3  # section 4.3.1.7, whose overrun is only for devices that receive video
@@ -194,12 +198,10 @@ class Requests(Component):
         yield _Row((_CLASS | _READ, _GET_CUR, _STREAM_ERROR_CODE, STREAM_INTERFACE), code)
         yield _Row((_CLASS | _READ, _GET_INFO, _STREAM_ERROR_CODE, STREAM_INTERFACE), _CAN_GET)
 
-    def _control(self, m: Module, number: int, control: Control) -> list[_Row]:
+    def _control(self, m: Module, number: int, control: VideoControl) -> list[_Row]:
         shape = Shape(8 * control.size, signed=control.least < 0)
-        wanted, is_set = (
-            Signal(shape, name=f"{control.name}_wanted"),
-            Signal(name=f"set_{control.name}"),
-        )
+        wanted = Signal(shape, name=f"{control.name}_wanted")
+        is_set = Signal(name=f"set_{control.name}")
         current = Signal(control.values, init=control.default, name=control.name)
         padded = Signal(shape, name=f"{control.name}_current")
         m.d.comb += [wanted.eq(self.transfer.written), padded.eq(current)]

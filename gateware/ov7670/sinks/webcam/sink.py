@@ -23,14 +23,13 @@ class Webcam(Component):
     """Pixels, to YUV, to JPEG files, to ``usb``. It needs the domains `USB_CLOCKS`."""
 
     i: Annotated[stream.Interface, In(PixelStream(RGB))]
-    camera: CameraInterface
-    registers: RegisterInterface
-    usb: USBInterface
+    camera: Annotated[CameraInterface, Out(CameraPort())]
+    registers: Annotated[RegisterInterface, Out(RegisterPort)]
+    usb: Annotated[USBInterface, Out(USBPins)]
 
     def __init__(self, setup: Setup, usb_id: USBID) -> None:
         self._setup, self._usb_id = setup, usb_id
-        ports = {"camera": Out(CameraPort()), "registers": Out(RegisterPort), "usb": Out(USBPins)}
-        super().__init__({**ports})
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -7,10 +7,11 @@ from amaranth.build import Platform
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
+from ...jpeg.flow import CheckedByte
 from ...lib.members import Component
 from .descriptors import PACKET_BYTES, STREAM_ENDPOINT
 from .luna import EndpointInterface, USBInTransferManager
-from .payloads import FileByte, Payloads
+from .payloads import Payloads
 
 _LEAST_STOP_CYCLES = 255  # long enough for all that lies upstream to see it, and to drain
 
@@ -25,7 +26,7 @@ class StreamEndpoint(Component):
 
     Members
     -------
-    i : In(stream of FileByte)
+    i : In(stream of CheckedByte)
     running : Out(1)
         While it is low, ``i`` is thrown away. When it rises, ``i`` must begin with a whole file.
     halt, clear_halt, reopen, commit : In(1)
@@ -33,7 +34,7 @@ class StreamEndpoint(Component):
         As `Requests` has them.
     """
 
-    i: Annotated[stream.Interface, In(stream.Signature(FileByte))]
+    i: Annotated[stream.Interface, In(stream.Signature(CheckedByte))]
     running: Annotated[Signal, Out(1)]
     halt: Annotated[Signal, In(1)]
     clear_halt: Annotated[Signal, In(1)]
@@ -54,7 +55,7 @@ class StreamEndpoint(Component):
         emptied = ResetInserter({"usb": ~self.running & ~packets.packet_stream.valid})
         m.submodules.payloads, m.submodules.packets = emptied(payloads), emptied(packets)
 
-        ours = token.is_in & (token.endpoint == STREAM_ENDPOINT & 0xF) & (bus.active_config != 0)
+        ours = token.is_in & (token.endpoint == (STREAM_ENDPOINT & 0xF)) & (bus.active_config != 0)
         # A hub also passes on the ACKs that are meant for other devices.
         acknowledged = bus.handshakes_in.ack & ours
         asked, toggle = Signal(), Signal()

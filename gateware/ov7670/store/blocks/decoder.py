@@ -15,8 +15,8 @@ from .format import (
     WORD_BITS,
     BlockLayout,
     Header,
-    Place,
     Plane,
+    PlaneAddress,
     RowStart,
     offset_of,
 )
@@ -29,7 +29,7 @@ class BlockDecoder(Component):
     """Gives a pixel for each ``fetch``, in any cycle, and each line `repeats` times.
 
     It keeps no line: a block's words are read again for each of its lines. That takes three cycles
-    for four pixels, and two more at a line's start. Lines lie four cycles apart or more.
+    for four pixels, and two more at a line's start. Lines must be four or more cycles apart.
 
     Members
     -------
@@ -37,7 +37,7 @@ class BlockDecoder(Component):
         Goes back to the frame's top.
     fetch : In(1)
     pixel : Out(YUV)
-        The next, from `LATENCY` cycles after each ``fetch``.
+        The next pixel, from `LATENCY` cycles after each ``fetch``.
     read, place : Out
         The memory must answer with ``word`` in the next cycle.
     word : In(16)
@@ -49,7 +49,7 @@ class BlockDecoder(Component):
     fetch: Annotated[Signal, In(1)]
     pixel: Annotated[data.View, Out(YUV)]
     read: Annotated[Signal, Out(1)]
-    place: Annotated[data.View, Out(Place)]
+    place: Annotated[data.View, Out(PlaneAddress)]
     word: Annotated[Signal, In(WORD_BITS)]
 
     def __init__(self, layout: BlockLayout, *, repeats: int) -> None:
@@ -59,32 +59,32 @@ class BlockDecoder(Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        # Each word is read so that it arrives just when the pipeline has a use for it.
+        # A block asks for its words in consecutive cycles, each arriving just when it is needed.
         column, _ = wrapping_counter(m, SIDE, step=self.fetch, name="column")
         block_begins = self.fetch & (column == 0)
-        turns, fetched = Signal(5), Signal(4)
-        m.d.sync += [turns.eq(Cat(block_begins, turns)), fetched.eq(Cat(self.fetch, fetched))]
-        _, steps_turn, levels_turn, header_turn, header_here = turns
-        leftmost, row, block, quad = self._count(m, step=header_turn)
+        phases, fetched = Signal(5), Signal(4)
+        m.d.sync += [phases.eq(Cat(block_begins, phases)), fetched.eq(Cat(self.fetch, fetched))]
+        _, asks_steps, asks_levels, asks_header, header_here = phases
+        leftmost, row, block, quad = self._count(m, step=asks_header)
 
-        # From a register, since all that feeds the memory waits on it.
-        m.d.sync += self.read.eq(block_begins & leftmost | turns[:3].any())
+        # Registered, since the memory's address and the writer's `ready` depend on it.
+        m.d.sync += self.read.eq(block_begins & leftmost | phases[:3].any())
         m.d.comb += [self.place.plane.eq(Plane.ROW_STARTS), self.place.index.eq(row)]
-        for turn, plane, index in (
-            (steps_turn, Plane.STEPS, block[2:]),
-            (levels_turn, Plane.LEVELS, quad[1:]),
-            (header_turn, Plane.HEADERS, block),
+        for asks, plane, index in (
+            (asks_steps, Plane.STEPS, block[2:]),
+            (asks_levels, Plane.LEVELS, quad[1:]),
+            (asks_header, Plane.HEADERS, block),
         ):
-            with m.If(turn):
+            with m.If(asks):
                 m.d.comb += [self.place.plane.eq(plane), self.place.index.eq(index)]
 
         early_code, code, levels, middle = Signal(4), Signal(4), Signal(8), Signal(8)
         header, start = data.View(Header, self.word), data.View(RowStart, self.word)
-        with m.If(steps_turn & leftmost):
+        with m.If(asks_steps & leftmost):
             m.d.sync += [self.pixel.u.eq(start.u), self.pixel.v.eq(start.v)]
-        with m.If(levels_turn):
+        with m.If(asks_levels):
             m.d.sync += early_code.eq(self.word.word_select(block[:2], 4))
-        with m.If(header_turn):
+        with m.If(asks_header):
             m.d.sync += [code.eq(early_code), levels.eq(self.word.word_select(quad[0], 8))]
         with m.Elif(fetched[-1]):
             m.d.sync += levels.eq(levels[2:])
@@ -102,7 +102,7 @@ class BlockDecoder(Component):
         return m
 
     def _count(self, m: Module, *, step: Value) -> tuple[Signal, Signal, Signal, Signal]:
-        """Whether a line begins, and the numbers of the row, the block and the four pixels."""
+        """Whether a line begins, and the indices of the row of blocks, block, and four pixels."""
         layout = self.layout
         leftmost = Signal(init=1)
         row, block = Signal(range(layout.rows)), Signal(range(layout.blocks))

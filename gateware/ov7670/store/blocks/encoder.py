@@ -19,15 +19,15 @@ from .format import (
     WORD_BITS,
     BlockLayout,
     Header,
-    Place,
     Plane,
+    PlaneAddress,
     RowStart,
     change_code,
 )
 from .lookup import lookup
 from .survey import BlockSurvey
 
-PlacedWord = data.StructLayout({"word": WORD_BITS, "place": Place})
+PlacedWord = data.StructLayout({"word": WORD_BITS, "place": PlaneAddress})
 
 _Measured = data.StructLayout(
     {"deviation": signed(9), "middle": 8, "code": 4, "chroma": 8, "column": 2, "top_line": 1}
@@ -72,7 +72,7 @@ class BlockEncoder(Component):
         return m
 
     def _write_words(self, m: Module, pixels: stream.Interface, frame_starts: Value) -> None:
-        """A block's four columns give it four turns to send a word."""
+        """Each plane's words are sent in their own column of a block, so that none collide."""
         layout, p, out = self.layout, pixels.p.data, self.o.p.data
         step = pixels.valid & pixels.ready
         quad = Signal(range(4 * layout.blocks))  # counts pixels by fours
@@ -125,12 +125,12 @@ class BlockEncoder(Component):
         far, exact = Signal(2), Signal(2)
         m.d.comb += header.coarse.eq(far.any() | exact.all())
 
-        # Indexed by a change's lower bits, in which those below zero come last.
+        # Indexed by a change's lower bits, in two's complement.
         codes = [change_code(change) for change in (*range(REACH), *range(-REACH, 0))]
         for index, name in enumerate("uv"):
             change = Signal(signed(9), name=f"{name}_change")
             rounded = Signal(4, name=f"{name}_rounded")
-            with m.If(step & (p.column == index ^ self.swap_uv)):
+            with m.If(step & (p.column == (index ^ self.swap_uv))):
                 m.d.sync += [change.eq(p.chroma - known[name]), rounded.eq(rounded_now)]
                 m.d.sync += exact[index].eq(p.chroma[:4] == 0)
                 with m.If(leftmost):
@@ -146,7 +146,7 @@ class BlockEncoder(Component):
 
 
 def _step_code(span: Value) -> Value:
-    """The spans' two lowest bits do not matter."""
+    """`LEAST_SPANS` are multiples of 4, so the table can ignore the two lowest bits."""
     return lookup([bisect(LEAST_SPANS, each) - 1 for each in range(0, 256, 4)], span[2:])
 
 

@@ -39,16 +39,16 @@ class Plane(enum.Enum, shape=2):
 
 
 #: A word of a frame, by its number within its plane.
-Place = data.StructLayout({"index": 16, "plane": Plane})
+PlaneAddress = data.StructLayout({"index": 16, "plane": Plane})
 
 
 def offset_of(level: int, step: int) -> int:
     """What one of the four levels adds to a block's middle."""
-    return (2 * level - 3) * step >> 1
+    return ((2 * level - 3) * step) >> 1
 
 
 def change_code(wanted: int) -> int:
-    """That of the nearest change which does not go too far, so that U and V cannot overflow."""
+    """The code of the nearest change that does not overshoot, so U and V cannot overflow."""
     possible = (change for change in CHANGES if min(wanted, 0) <= change <= max(wanted, 0))
     return CHANGES.index(max(possible, key=abs))
 

@@ -46,7 +46,7 @@ def encode(pixels: ArrayLike) -> NDArray[np.uint16]:
         wanted = chroma[:, column]
         change, rounded = wanted - known, np.minimum((wanted + 8) >> 4, 15)
         far = ((change < -REACH) | (change >= REACH)).any(1)
-        coarse[:, column] = far | (wanted == rounded << 4).all(1)
+        coarse[:, column] = far | (wanted == (rounded << 4)).all(1)
         fine = _CHANGE_CODES.take(change + REACH, mode="clip")
         nibbles[:, column] = np.where(coarse[:, column, None], rounded, fine)
         known = np.where(coarse[:, column, None], rounded << 4, known + np.take(CHANGES, fine))
@@ -100,7 +100,7 @@ def _packed(values: Integers, per_word: int) -> Integers:
 
 def _unpacked(words: Integers, per_word: int, rows: int, columns: int) -> Integers:
     bits = WORD_BITS // per_word
-    values = words[:, None] >> np.arange(0, WORD_BITS, bits) & 2**bits - 1
+    values = (words[:, None] >> np.arange(0, WORD_BITS, bits)) & (2**bits - 1)
     return values.ravel()[: rows * columns].reshape(rows, columns)
 
 
@@ -109,4 +109,4 @@ def _joined(layout: data.StructLayout, **fields: Integers) -> Integers:
 
 
 def _fields(layout: data.StructLayout, words: Integers) -> dict[str, Integers]:
-    return {str(name): words >> field.offset & 2**field.width - 1 for name, field in layout}
+    return {str(name): (words >> field.offset) & (2**field.width - 1) for name, field in layout}

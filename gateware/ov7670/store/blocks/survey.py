@@ -1,4 +1,4 @@
-"""Measuring each block, while its pixels wait."""
+"""Measuring each block's luma range and mean chroma, while its pixels wait in line buffers."""
 
 from collections.abc import Callable
 from typing import Annotated
@@ -47,22 +47,23 @@ class BlockSurvey(Component):
         top_line, bottom_line = y[:2] == 0, y[:2] == SIDE - 1
         leaving_block = step & (x[:2] == SIDE - 1)
 
-        old_luma = self._kept(m, "lines", luma, lambda x, y: Cat(y[:2], x), when=step)
+        old_luma = self._exchange(m, "lines", luma, lambda x, y: Cat(y[:2], x), when=step)
 
         total = Signal(8 + _MEAN_BITS)
-        old_total = self._kept(m, "totals", total, lambda x, y: Cat(x[0], x[2:]), when=step)
-        a_half = 1 << _MEAN_BITS - 1
+        old_total = self._exchange(m, "totals", total, lambda x, y: Cat(x[0], x[2:]), when=step)
+        a_half = 1 << (_MEAN_BITS - 1)
         m.d.comb += total.eq(Mux(top_line & ~x[1], a_half, old_total) + chroma)
 
         extremes, running = Signal(16), Signal(16)
-        above = self._kept(m, "extremes", extremes, lambda x, y: x[2:], when=leaving_block)
-        so_far = Mux(x[:2] == 0, Mux(top_line, 0x00FF, above), running)
+        above = self._exchange(m, "extremes", extremes, lambda x, y: x[2:], when=leaving_block)
+        none_yet = 0x00FF  # a low of 255 and a high of 0
+        so_far = Mux(x[:2] == 0, Mux(top_line, none_yet, above), running)
         low, high = so_far[:8], so_far[8:]
         m.d.comb += extremes.eq(Cat(Mux(luma < low, luma, low), Mux(luma < high, high, luma)))
         with m.If(step):
             m.d.sync += running.eq(extremes)
         whole = leaving_block & bottom_line
-        final = self._kept(m, "final_extremes", extremes, lambda x, y: x[2:], when=whole)
+        final = self._exchange(m, "final_extremes", extremes, lambda x, y: x[2:], when=whole)
 
         m.d.comb += [
             out.luma.eq(old_luma),
@@ -107,7 +108,7 @@ class BlockSurvey(Component):
             m.d.sync += [at_top.eq(1), replaying.eq(0), flushing.eq(0)]
         return step
 
-    def _kept(
+    def _exchange(
         self,
         m: Module,
         name: str,
@@ -116,7 +117,7 @@ class BlockSurvey(Component):
         *,
         when: Value,
     ) -> Value:
-        """Keep `new` at an `address` made of x and y. Returns what was kept there before."""
+        """Add a memory that stores `new` at `address`(x, y). Returns what was there before."""
         here = address(self._x, self._y)
         depth = self.layout.width << len(here) >> len(self._x)
         # The next pixel's word is read while this one's is written, so the two never collide.

@@ -8,7 +8,7 @@ from amaranth.sim import Simulator
 
 from ov7670.sinks.console.tally import Count, Tally
 
-ROUND = 8  # cycles, with four counts
+SCAN = 8  # cycles, with four counts
 STOPS, WRAPS, BYTES, TOTALS = WORDS = 20, 3, 9, 31
 
 
@@ -56,13 +56,13 @@ def rig():
     return Rig()
 
 
-def test_no_event_is_lost_or_counted_twice_wherever_in_a_round_it_comes(rig):
+def test_no_event_is_lost_or_counted_twice_wherever_in_a_scan_it_comes(rig):
     async def bench():
         gaps = random.Random(7670)
         for index in range(300):
             pulses = [rig.event, rig.upper] if index % 3 else [rig.event]
-            await rig.step(*pulses, cycles=ROUND + gaps.randrange(3))
-        await rig.step(cycles=3 * ROUND)
+            await rig.step(*pulses, cycles=SCAN + gaps.randrange(3))
+        await rig.step(cycles=3 * SCAN)
         assert rig.words == {STOPS: 300, WRAPS: 300, BYTES: 200 << 8 | 300 % 256, TOTALS: 0}
 
     rig.run(bench)
@@ -73,23 +73,23 @@ def test_a_full_count_stops_or_wraps_and_can_be_started_again(rig):
         for word in rig.tally.ram.memory.data:
             rig.ctx.set(word, 0xFFFE)
         for _ in range(3):
-            await rig.step(rig.event, rig.upper, cycles=3 * ROUND)
+            await rig.step(rig.event, rig.upper, cycles=3 * SCAN)
         assert rig.words == {STOPS: 0xFFFF, WRAPS: 1, BYTES: 0x0201, TOTALS: 0}
-        await rig.step(rig.restart, cycles=ROUND)
-        await rig.step(rig.event, cycles=3 * ROUND)
+        await rig.step(rig.restart, cycles=SCAN)
+        await rig.step(rig.event, cycles=3 * SCAN)
         assert (rig.words[STOPS], rig.words[TOTALS]) == (1, 0xFFFF)
 
     rig.run(bench)
 
 
-@pytest.mark.parametrize("phase", range(ROUND))
-def test_an_event_just_before_a_restart_is_in_the_total_and_one_a_round_later_is_not(rig, phase):
+@pytest.mark.parametrize("phase", range(SCAN))
+def test_an_event_just_before_a_restart_is_in_the_total_and_one_a_scan_later_is_not(rig, phase):
     async def bench():
         await rig.step(cycles=phase)
         await rig.step(rig.event)
-        await rig.step(rig.restart, cycles=ROUND)
+        await rig.step(rig.restart, cycles=SCAN)
         for _ in range(2):
-            await rig.step(rig.event, cycles=3 * ROUND)
+            await rig.step(rig.event, cycles=3 * SCAN)
         assert (rig.words[STOPS], rig.words[TOTALS]) == (2, 1)
 
     rig.run(bench)
