@@ -1,12 +1,14 @@
 """Making the stages that a user asks for, and checking what comes of it."""
 
+import gc
 import inspect
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any, TypeVar
 
 from amaranth import Shape
-from amaranth.hdl import ShapeLike
+from amaranth.hdl import ShapeLike, UnusedElaboratable
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -32,10 +34,19 @@ def stage_makers(stages: Iterable[StageMaker]) -> tuple[Callable[[Settings], Sta
     return check_makers(makers, "stages", given="settings")
 
 
-def frames_late(makers: Iterable[Callable[..., Stage]]) -> int:
-    """How many frames must pass before these stages have all that they draw, by their classes."""
-    kinds = (maker.func if isinstance(maker, partial) else maker for maker in makers)
-    return sum(getattr(kind, "frames_late", 0) for kind in kinds)
+def frames_late(makers: Iterable[Callable[..., Stage]], settings: Settings | None = None) -> int:
+    """How many frames pass before these stages draw what they have found.
+
+    Only a stage or its class can tell, so a maker that is a function counts only with `settings`.
+    """
+    makers = list(makers)
+    kinds = [maker.func if isinstance(maker, partial) else maker for maker in makers]
+    if settings is None or all(isinstance(kind, type) for kind in kinds):
+        return sum(getattr(kind, "frames_late", 0) for kind in kinds)
+    with warnings.catch_warnings(action="ignore", category=UnusedElaboratable):
+        late = sum(getattr(stage, "frames_late", 0) for stage in make_stages(makers, settings))
+        gc.collect()  # Amaranth warns of the discarded stages when they are freed.
+    return late
 
 
 def at_any_size(settings: Settings, size: Size) -> Settings:
