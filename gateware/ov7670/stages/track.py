@@ -118,7 +118,7 @@ class BoxStage(OurStage):
         return m
 
     def _fork(self, m: Module, first: stream.Interface, second: stream.Interface) -> Signal:
-        """Give each pixel to both. Returns a flag that stalls ``i``, set by a frame's last pixel."""
+        """Give each pixel to both. Returns a flag, set by a frame's last, that stalls ``i``."""
         waiting = Signal()
         _, y = coordinates(m, self.i, width=self.width, height=self.height)
         m.d.comb += self.i.ready.eq(first.ready & second.ready & ~waiting)

@@ -91,7 +91,7 @@ class Console(Component):
         self._meter = Meter(
             clk_freq=clk_freq,
             bytes_per_pixel=settings.format.bytes_per_pixel,
-            longest_timer_period=lease / _LEAST_TIMER_STEPS,
+            longest_timer=lease / _LEAST_TIMER_STEPS,
         )
         self._lease_steps = math.ceil(lease / self._meter.timer_period)
         self.description = Description(

@@ -41,7 +41,7 @@ class Meter(Component):
     o : Out(Report)
         All the others, and the counters, over and over.
     timer : Out(1)
-        A pulse every `timer_period` seconds: `longest_timer_period` or less, but at least a tick.
+        A pulse every `timer_period` seconds: `longest_timer` or less, but at least a tick.
     """
 
     activity: Annotated[data.View, In(Activity)]
@@ -53,13 +53,11 @@ class Meter(Component):
     o: Annotated[data.View, Out(Report)]
     timer: Annotated[Signal, Out(1)]
 
-    def __init__(
-        self, *, clk_freq: float, bytes_per_pixel: int, longest_timer_period: float
-    ) -> None:
+    def __init__(self, *, clk_freq: float, bytes_per_pixel: int, longest_timer: float) -> None:
         self._bytes_per_pixel = bytes_per_pixel
         self._tick_cycles = 2 ** math.ceil(math.log2(_SHORTEST_TICK * clk_freq))
         self.tick_period = self._tick_cycles / clk_freq
-        fitting = (ticks for ticks in _PERIODS if ticks * self.tick_period <= longest_timer_period)
+        fitting = (ticks for ticks in _PERIODS if ticks * self.tick_period <= longest_timer)
         self._timer_ticks = max(fitting, default=1)
         self.timer_period = self._timer_ticks * self.tick_period
         super().__init__()

@@ -101,10 +101,8 @@ class Tally(Elaboratable):
                     update.report.eq(restarts if count.totals else 1),
                 ]
                 if count.upper is not None:
-                    m.d.sync += [
-                        update.split.eq(1),
-                        update.upper_step.eq(seen[id(count.upper)].last),
-                    ]
+                    m.d.sync += update.split.eq(1)
+                    m.d.sync += update.upper_step.eq(seen[id(count.upper)].last)
             if count.dense:
                 gathered = Signal(step, reset_less=True)
                 m.d.sync += gathered.eq(gathered + count.event)
