@@ -49,17 +49,16 @@ def main(argv: Sequence[str] | None = None) -> None:
     output = None if output == "-" else Path(output)
     dialect = options.pop("constraints")
     try:
-        timing = constraints_path(output, dialect) if dialect else output
-        for one, other in combinations(
-            filter(None, [options["table"], header, *{output, timing}]), 2
-        ):
+        constraints = constraints_path(output, dialect) if dialect else output
+        paths = filter(None, [options["table"], header, *{output, constraints}])
+        for one, other in combinations(paths, 2):
             if _is_same(one, other):
                 parser.error(f"{other} is named twice, and would be overwritten; give another name")
         request = Request(**options)
         files = {header: request.header()} if header else {}
         files[output] = verilog = request.verilog()
         if dialect:
-            files[timing] = verilog.constraints(dialect)
+            files[constraints] = verilog.constraints(dialect)
     except ValueError as error:
         parser.error(str(error))
     except OSError as error:

@@ -21,35 +21,36 @@ class StepROM:
     """Each word has a ``key`` and an ``operand``.
 
     ==============  ======================================================================
-    `ORDER_KEY`     An order, one-hot: end, make the next access a read, or one of `delays`
+    `OPCODE_KEY`    A one-hot opcode: end, make the next access a read, or one of `delays`
     `page_key`      The high byte of the 16-bit addresses that follow
     any other key   An access: `address` gives its address's low byte, and the operand is
                     its data
     ==============  ======================================================================
 
-    So a word of zeros orders nothing. That is what iCE40 block RAM returns for some microseconds
-    after configuration.
+    A key is an address XORed with an unused one, which frees key 0 for the opcodes. So a word of
+    zeros does nothing, and that is what iCE40 block RAM returns for some microseconds after
+    configuration.
     """
 
-    ORDER_KEY = 0
+    OPCODE_KEY = 0
 
     def __init__(self, steps: Sequence[Step], *, clk_freq: float, paged: bool) -> None:
         self._steps, self._clk_freq, self._paged = steps, clk_freq, paged
         #: In clock cycles.
         self.delays = sorted({self._cycles(step) for step in steps if isinstance(step, Delay)})
-        self.order = data.StructLayout({"end": 1, "read": 1, "delay": len(self.delays)})
+        self.opcode = data.StructLayout({"end": 1, "read": 1, "delay": len(self.delays)})
 
         used = {step.addr & 0xFF for step in steps if not isinstance(step, Delay)}
         unused = (address for address in count() if address not in used)
-        self._key_of_zero = next(unused)
-        self.page_key = next(unused) ^ self._key_of_zero if paged else self.ORDER_KEY
+        self._unused_address = next(unused)
+        self.page_key = next(unused) ^ self._unused_address if paged else self.OPCODE_KEY
         # The keys have a ninth bit only if the table leaves too few addresses unused.
-        key_width = max(8, (self._key_of_zero | self.page_key).bit_length())
-        fields = {"operand": max(8, self.order.size), "key": key_width}
+        key_width = max(8, (self._unused_address | self.page_key).bit_length())
+        fields = {"operand": max(8, self.opcode.size), "key": key_width}
         self._word = data.StructLayout({**fields, "padding": -sum(fields.values()) % 16})
 
     def address(self, key: Value) -> Value:
-        return (key ^ self._key_of_zero)[:8]
+        return (key ^ self._unused_address)[:8]
 
     def memory(self) -> memory.Memory:
         # Yosys 0.71 garbles an iCE40 ROM unless every bit of the block RAM's words is defined. So
@@ -66,19 +67,19 @@ class StepROM:
         unit = 1 << max(exact.bit_length() - DELAY_PRECISION, 0)
         return -(-exact // unit) * unit
 
-    def _order(self, field: str, value: int = 1) -> tuple[int, int]:
-        return self.ORDER_KEY, value << self.order[field].offset
+    def _opcode_word(self, field: str, value: int = 1) -> tuple[int, int]:
+        return self.OPCODE_KEY, value << self.opcode[field].offset
 
     def _words(self) -> Iterator[tuple[int, int]]:
         page = None
         for step in self._steps:
             if isinstance(step, Delay):
-                yield self._order("delay", 1 << self.delays.index(self._cycles(step)))
+                yield self._opcode_word("delay", 1 << self.delays.index(self._cycles(step)))
                 continue
             if self._paged and page != step.addr >> 8:
                 page = step.addr >> 8
                 yield self.page_key, page
             if isinstance(step, Expect):
-                yield self._order("read")
-            yield step.addr & 0xFF ^ self._key_of_zero, step.data
-        yield self._order("end")
+                yield self._opcode_word("read")
+            yield (step.addr & 0xFF) ^ self._unused_address, step.data
+        yield self._opcode_word("end")

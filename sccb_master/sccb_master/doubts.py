@@ -1,4 +1,4 @@
-"""How a command line tells of what it accepts, but takes for a mistake."""
+"""Warnings about input that a command accepts, but that is probably a mistake."""
 
 import sys
 import warnings
@@ -12,14 +12,14 @@ class Doubt(UserWarning):
 
 
 class Doubts:
-    """Holds each `Doubt` back, so that a refusal and its likely cause make one line."""
+    """Holds each `Doubt` back, so that an error and its likely cause make one line."""
 
     def __init__(self) -> None:
-        self._told: dict[str, bool] = {}
+        self._shown: dict[str, bool] = {}
 
     @contextmanager
     def held(self) -> Iterator[None]:
-        """Collect the warnings of a command, and at its end print any that were not told."""
+        """Collect the warnings of a command, and at its end print any not yet shown."""
         with warnings.catch_warnings(action="always", category=Doubt):
             show_others = warnings.showwarning
 
@@ -32,7 +32,7 @@ class Doubts:
                 line: str | None = None,
             ) -> None:
                 if issubclass(category, Doubt):
-                    self._told.setdefault(str(message), False)
+                    self._shown.setdefault(str(message), False)
                 else:
                     show_others(message, category, filename, lineno, file, line)
 
@@ -41,7 +41,7 @@ class Doubts:
                 yield
             finally:
                 self.tell()
-                self._told.clear()
+                self._shown.clear()
 
     def added_to(self, error: str) -> str:
         """Return the message of an error, followed by what may have caused it."""
@@ -49,13 +49,13 @@ class Doubts:
 
     def tell(self) -> None:
         """Print the warnings now, as before a long job."""
-        for doubt in self._take():
-            print(f"warning: {doubt}", file=sys.stderr)
+        for message in self._take():
+            print(f"warning: {message}", file=sys.stderr)
 
     def _take(self) -> list[str]:
-        untold = [doubt for doubt, told in self._told.items() if not told]
-        self._told = dict.fromkeys(self._told, True)
-        return untold
+        pending = [message for message, is_shown in self._shown.items() if not is_shown]
+        self._shown = dict.fromkeys(self._shown, True)
+        return pending
 
 
 doubts = Doubts()

@@ -16,8 +16,8 @@ from .payloads import Command, Response
 from .timing import BitTiming
 from .units import Frequency
 
-# A sensor that is cut off as it begins a read can hold SIO_D low for ten clocks. Twelve is the
-# next number that two bits of the counter show, and that no count within a byte looks like.
+# A sensor that is cut off as it begins a read can hold SIO_D low for ten clocks. Twelve (0b1100)
+# is the next count that `reached` detects from two bits, and never while it counts a byte's bits.
 RECOVERY_ATTEMPTS = 12
 
 #: From a state, on a condition, to a state.
@@ -45,7 +45,7 @@ class _State:
     """What this slot is for, and how far the command has come."""
 
     def __init__(self, address_bytes: int) -> None:
-        # One-hot, as `m.FSM` would take half as many cells again.
+        # One-hot, as `m.FSM` would take 50 % more cells.
         self.idle = Signal(init=1)
         self.start = Signal()
         self.in_id = Signal()
@@ -142,7 +142,7 @@ class SCCBMaster(wiring.Component):
 
         timer, state = _SlotTimer(m, self.timing), _State(self.addr_width // 8)
         with m.If(timer.slot_ends):
-            _follow(m, self._transitions(state))
+            _add_one_hot_fsm(m, self._transitions(state))
         self._track_progress(m, timer, state, sio_d)
         next_bit = self._shift_bytes(m, timer, state, sio_d)
 
@@ -182,7 +182,7 @@ class SCCBMaster(wiring.Component):
     def _track_progress(self, m: Module, timer: _SlotTimer, state: _State, sio_d: Value) -> None:
         s = state
         m.d.sync += s.count.eq(successor(s.count, timer.slot_ends & (s.start | s.in_byte)))
-        with m.If(timer.slot_ends & ~s.recovering & (s.start | s.ninth) | self.cmd.ready):
+        with m.If((timer.slot_ends & ~s.recovering & (s.start | s.ninth)) | self.cmd.ready):
             m.d.sync += s.count.eq(0)
 
         m.d.sync += [
@@ -192,11 +192,12 @@ class SCCBMaster(wiring.Component):
         with m.If(self.rsp.valid & self.rsp.ready):
             m.d.sync += Cat(s.addressed, s.finished).eq(0)
 
-        # This outlives a reset, after which the sensor would take our START for a repeated one.
+        # Set from START to STOP. It survives a reset: if that cut a transfer short, a STOP must
+        # come first, or the sensor would take the next START for a repeated one.
         unfinished = Signal(reset_less=True)
-        m.d.sync += unfinished.eq(s.start | unfinished & ~s.check)
+        m.d.sync += unfinished.eq(s.start | (unfinished & ~s.check))
         with m.If(timer.slot_ends):
-            m.d.sync += s.recovering.eq(s.idle & (~sio_d | unfinished) | ~s.idle & s.recovering)
+            m.d.sync += s.recovering.eq((s.idle & (~sio_d | unfinished)) | (~s.idle & s.recovering))
 
     def _shift_bytes(self, m: Module, timer: _SlotTimer, state: _State, sio_d: Value) -> Value:
         """One register sends each byte and takes in the bus, so it ends up holding the byte read.
@@ -208,7 +209,7 @@ class SCCBMaster(wiring.Component):
         next_byte = Mux(s.in_id, cmd.addr[-8:], cmd.data)
         if self.addr_width == 16:
             next_byte = Mux(s.in_addr[0], cmd.addr[:8], next_byte)
-        shifting = _registered(m, s.start | s.in_byte & ~(s.in_data & s.ninth), "shifting")
+        shifting = _registered(m, s.start | (s.in_byte & ~(s.in_data & s.ninth)), "shifting")
         with m.If(timer.slot_ends & shifting):
             with m.If(s.start):
                 m.d.sync += shifter.eq(Cat(s.addressed, cmd.id))
@@ -239,9 +240,9 @@ class SCCBMaster(wiring.Component):
     ) -> None:
         nack = Signal()
         stuck = Signal()
-        should_be_high = sending & ~self.sio_d_oe | state.check & ~state.recovering
+        should_be_high = (sending & ~self.sio_d_oe) | (state.check & ~state.recovering)
         m.d.sync += [
-            stuck.eq(stuck | state.exhausted | timer.slot_ends & should_be_high & ~sio_d),
+            stuck.eq(stuck | state.exhausted | (timer.slot_ends & should_be_high & ~sio_d)),
             nack.eq(nack | stuck | timer.slot_ends & awaiting_ack & sio_d),
             self.cmd.ready.eq(timer.slot_ends & state.check & state.finished),
             self.rsp.valid.eq(_either(self.rsp.valid, self.cmd.ready)),
@@ -251,17 +252,17 @@ class SCCBMaster(wiring.Component):
         m.d.comb += [self.rsp.p.nack.eq(nack), self.rsp.p.stuck.eq(stuck)]
 
 
-def _follow(m: Module, transitions: Sequence[Transition]) -> None:
+def _add_one_hot_fsm(m: Module, transitions: Sequence[Transition]) -> None:
     """Each state is next set if a transition enters it, or if it is set and none leaves it."""
     for state in {id(source): source for source, _, _ in transitions}.values():
         enters = Cat(source & when for source, when, target in transitions if target is state)
         leaves = Cat(when for source, when, _ in transitions if source is state)
-        m.d.sync += state.eq(enters.any() | state & ~leaves.any())
+        m.d.sync += state.eq(enters.any() | (state & ~leaves.any()))
 
 
 def _registered(m: Module, value: Value, name: str) -> Signal:
-    """`value` one cycle late. That is early enough for what stands still through a slot, and it
-    shortens the logic for nothing, as every LUT has a flip-flop beside it."""
+    """A pipeline register, for a `value` that is constant through a slot and so may be a cycle
+    late. It shortens the critical path at no cost, as every LUT has a flip-flop beside it."""
     late = Signal(name=name, reset_less=True)
     m.d.sync += late.eq(value)
     return late

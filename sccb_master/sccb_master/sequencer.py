@@ -109,8 +109,8 @@ class Sequencer(wiring.Component):
         m.submodules.table = table = rom.memory()
         port = table.read_port()
         word = data.View(table.shape, port.data)
-        order = data.View(rom.order, word.operand[: rom.order.size])
-        is_order = word.key == rom.ORDER_KEY
+        opcode = data.View(rom.opcode, word.operand[: rom.opcode.size])
+        is_opcode = word.key == rom.OPCODE_KEY
         is_page = word.key == rom.page_key if paged else Const(0)
 
         index = Signal.like(port.addr)
@@ -125,8 +125,8 @@ class Sequencer(wiring.Component):
             cmd.data.eq(word.operand),
         ]
 
-        # `word` is the one to play for as long as `ready`. Its outcome is a pulse on `advance`
-        # or on `retried`, and the table then has one cycle to catch up.
+        # While `ready` is high, `word` is valid and waits to be played. Playing it ends in a pulse
+        # on `advance` or on `retried`; `ready` then stays low until the ROM has been read again.
         ready = Signal()
         advance = Signal()
         in_flight = Signal()
@@ -136,25 +136,25 @@ class Sequencer(wiring.Component):
 
         timer = Signal(range(max(rom.delays, default=0) + 1), reset_less=True)
         m.d.sync += timer.eq(Mux(ready, timer + 1, 0))
-        elapsed = (order.delay & Cat(reached(timer, delay) for delay in rom.delays)).any()
-        # Without the constant, a table of writes would still get the logic for reading.
-        read_next = order.read & any(isinstance(step, Expect) for step in self.steps)
-        obeyed = ready & (is_order & (elapsed | read_next) | is_page)
+        elapsed = (opcode.delay & Cat(reached(timer, delay) for delay in rom.delays)).any()
+        # `any(...)` is a constant, which lets synthesis drop the read logic if no step reads.
+        read_next = opcode.read & any(isinstance(step, Expect) for step in self.steps)
+        executed = ready & ((is_opcode & (elapsed | read_next)) | is_page)
         with m.If(is_page):
             m.d.sync += page.eq(word.operand)
 
-        issue = ready & ~is_order & ~is_page
+        issue = ready & ~is_opcode & ~is_page
         answered = in_flight & self.rsp.valid
-        wrong = rsp.nack | reading & (rsp.data != cmd.data)
+        wrong = rsp.nack | (reading & (rsp.data != cmd.data))
         m.d.comb += self.rsp.ready.eq(in_flight)
         m.d.sync += [
-            ready.eq(~(issue | obeyed | in_flight | advance) & (self.failure == Failure.NONE)),
-            in_flight.eq(issue | in_flight & ~answered),
-            self.cmd.valid.eq(issue | self.cmd.valid & ~self.cmd.ready),
-            reading.eq(ready & is_order & read_next | reading & ~(answered & ~wrong)),
-            advance.eq(obeyed | answered & ~wrong),
+            ready.eq(~(issue | executed | in_flight | advance) & (self.failure == Failure.NONE)),
+            in_flight.eq(issue | (in_flight & ~answered)),
+            self.cmd.valid.eq(issue | (self.cmd.valid & ~self.cmd.ready)),
+            reading.eq((ready & is_opcode & read_next) | (reading & ~(answered & ~wrong))),
+            advance.eq(executed | (answered & ~wrong)),
             self.retried.eq(answered & wrong),
-            self.done.eq(ready & is_order & order.end),
+            self.done.eq(ready & is_opcode & opcode.end),
             index.eq(index + advance),
             rewinding.eq(rewind),
         ]
@@ -171,7 +171,7 @@ class Sequencer(wiring.Component):
             with m.Else():
                 m.d.sync += self.failure.eq(Failure.MISMATCH)
 
-        # Clearing every register, as the reset does, lets the two share their logic.
+        # A rewind clears every register that the reset clears, so that both share one signal.
         with m.If(rewind & ~in_flight):
             m.d.sync += Cat(ready, advance, in_flight, reading, attempts, rewinding, index).eq(0)
             m.d.sync += Cat(self.cmd.valid, self.retried, self.done, self.failure).eq(0)

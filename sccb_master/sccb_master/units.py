@@ -14,7 +14,7 @@ from .doubts import Doubt
 Frequency: TypeAlias = float | str
 
 # Below this many hertz, the unit was probably left out.
-_DOUBTFUL = 1e3
+_SUSPICIOUSLY_LOW = 1e3
 
 _FREQUENCY = re.compile(
     r"\s*((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?)\s*(?:([kmg]?)hz)?\s*", re.IGNORECASE | re.ASCII
@@ -33,8 +33,8 @@ class _WrongType(TypeError, ValueError):
 def hertz(value: Frequency, name: str) -> float:
     """Return the hertz in the parameter `name`, which is a number or text such as ``"25MHz"``.
 
-    Raises ``ValueError`` for anything but a positive, finite frequency. One below 1 kHz draws a
-    `FrequencyWarning`, which takes it for a bus's if `name` says so, and otherwise for a clock's.
+    Raises ``ValueError`` for anything but a positive, finite frequency. One below 1 kHz gives a
+    `FrequencyWarning`, which suggests kHz if `name` has "bus" in it, and otherwise MHz.
     """
     if isinstance(value, str):
         try:
@@ -45,12 +45,12 @@ def hertz(value: Frequency, name: str) -> float:
         raise _WrongType(f"{name} must be a number of hertz or text like '25MHz', not {value!r}")
     if not 0 < value < math.inf:
         raise ValueError(f"{name} must be positive and finite, not {value!r}")
-    if value < _DOUBTFUL:
-        warnings.warn(FrequencyWarning(_doubt(float(value), "bus" in name)), stacklevel=3)
+    if value < _SUSPICIOUSLY_LOW:
+        warnings.warn(FrequencyWarning(_too_slow(float(value), "bus" in name)), stacklevel=3)
     return float(value)
 
 
-def _doubt(value: float, is_bus: bool) -> str:
+def _too_slow(value: float, is_bus: bool) -> str:
     if not is_bus:
         return f"a clock of {value:g} Hz is very slow; did you mean {value:g}MHz?"
     kilohertz = value * 1e3 if value < 1 else value  # 0.4 stands for 0.4 MHz.

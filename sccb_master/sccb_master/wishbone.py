@@ -45,7 +45,7 @@ class WishboneFrontEnd(wiring.Component):
         acknowledge, so none is lost. Address bits above `addr_width` read as zero.
     Word 1, STATUS: ``data[7:0] busy[8] nack[9] stuck[10]``
         ``data`` is from the last response. ``nack`` and ``stuck`` stay set until STATUS is
-        written, so one look covers a run of commands.
+        written, so one read covers a series of commands.
 
     Members
     -------

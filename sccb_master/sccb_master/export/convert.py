@@ -38,7 +38,7 @@ _LINT_WAIVERS = (
 # SystemVerilog an initialiser is not an event, but an `initial` statement still is.
 _TRIGGER = re.compile(r"^( *)reg (\\\$auto\$verilog_backend\S*) += 0;$", re.MULTILINE)
 
-# It leaves the register out of the one-line blocks that drive part of a variable.
+# Yosys leaves that register out of the one-line blocks that drive part of a variable.
 _BARE_ALWAYS = re.compile(r"^( *)always @\*\n *(.*;)$", re.MULTILINE)
 
 # The rest of Yosys's banner names the folder in which it was compiled.

@@ -17,16 +17,16 @@ _BLOCK_WORDS = 2048  # in one of AMD's block RAMs, at 16 bits: smaller pieces wo
 def piece_depths(depth: int) -> Iterator[int]:
     """Falling powers of two that hold `depth` words, so each starts at a multiple of its size."""
     while depth > _BLOCK_WORDS:
-        yield (piece := 1 << depth.bit_length() - 1)
+        yield (piece := 1 << (depth.bit_length() - 1))
         depth -= piece
     if depth:
         yield 1 << ceil_log2(depth)
 
 
 def in_pieces(whole: Memory) -> Module | Fragment:
-    """What behaves as `whole` does, at every address that it has.
+    """An equivalent of `whole`, made of memories whose depths are powers of two.
 
-    A memory whose words are written in parts stays whole.
+    A memory with a write mask is not split.
     """
     depths = list(piece_depths(whole.depth))
     if len(depths) < 2 or any(len(port.en) > 1 for port in whole.write_ports):

@@ -97,12 +97,12 @@ def export_setup(
     It ends with ``done`` high, or with ``failed`` if a step has failed four times in a row.
     """
     export = _Export(clk_freq, bus_freq, addr_width, open_drain)
-    playing = partial(
+    sequencer_for = partial(
         Sequencer, clk_freq=export.clk_freq, device_id=device_id, addr_width=addr_width
     )
-    # This first one is for its checks, whose messages count the user's steps alone.
-    steps = playing(steps).steps
-    sequencer = playing([START_WAIT, *steps])
+    # Check the user's steps alone first, so that an error gives the index that the user expects.
+    steps = sequencer_for(steps).steps
+    sequencer = sequencer_for([START_WAIT, *steps])
     export.drive_with("sequencer", sequencer)
     export.ports.add(wiring.Out, done=sequencer.done, failed=sequencer.failure != Failure.NONE)
     waits = sum(isinstance(step, Delay) for step in steps)

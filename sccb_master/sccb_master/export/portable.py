@@ -12,7 +12,7 @@ from .memories import in_pieces
 from .synchronisers import Synchronisers
 
 # Yosys writes a statement for each word of a memory, even if all are zero. A loop in their place
-# would have more turns than Quartus and Vivado allow, so only simulators get to see it.
+# would have more iterations than Quartus and Vivado allow, so only simulators get to see it.
 _ZEROED_MEMORY = re.compile(
     r"^  initial begin\n    (\w+)\[0\] = \d+'h0+;\n(?:    \1\[(\d+)\] = \d+'h0+;\n){256,}+  end$",
     re.MULTILINE,
@@ -21,7 +21,7 @@ _ZEROING_LOOP = r"""initial begin : zeroing_\g<1>
     integer word;
     for (word = 0; word <= \2; word = word + 1) \1[word] = 0;
   end"""
-# Nor has a memory's read register a first value, which would put X on ports that are not valid yet.
+# Yosys gives a memory's read register no initial value, which would put X on ports not yet valid.
 _READ_REGISTER = re.compile(
     r"^  reg (?:\[\d+:0\] )?(_\d+_);(?=\n  always @\(posedge)", re.MULTILINE
 )
@@ -32,7 +32,7 @@ _FOR_SIMULATION = """`ifndef SYNTHESIS
 `endif"""
 
 
-#: Takes the dialect, the frequency of clk and the lines that follow it, and adds to those.
+#: Takes the dialect, the frequency of clk and the crossings' constraints; returns those, extended.
 MoreConstraints = Callable[[str, float | None, Iterator[str]], Iterator[str]]
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from .._checks import check_unsigned
 from ..doubts import Doubt
 from ..steps import Write
-from ..tables import OV7670_ID, Table, doubt_markers, read_mem
+from ..tables import OV7670_ID, Table, read_mem, warn_of_markers
 from ..units import Frequency
 from .c_header import c_header
 from .modules import export_sccb, export_setup, export_wishbone
@@ -17,11 +17,11 @@ from .portable import Verilog
 #: Takes a file, the sensor's ID, and the width of an address if the user gave one.
 TableReader = Callable[[Path, int, int | None], Table]
 
-# Datasheets give an ID with the direction's bit after it, and users may forget the 0x.
+# Datasheets give an ID as 8 bits, with the read/write bit last, and users may forget the 0x.
 _MISTAKEN_IDS = {
     mistaken: meant
     for meant in (OV7670_ID, 0x30, 0x3C)
-    for mistaken in (meant << 1, meant << 1 | 1)
+    for mistaken in (meant << 1, (meant << 1) | 1)
 } | {21: OV7670_ID, 42: OV7670_ID, 30: 0x30}
 
 
@@ -70,12 +70,12 @@ class Request:
         table = read_table(self.table, device_id, self.addr_width)
         if not any(isinstance(step, Write) for step in table.steps):
             raise ValueError(f"{self.table} holds no register writes")
-        if table.is_ov7670s(device_id):
+        if table.is_for_ov7670(device_id):
             table = table.with_reset_waits()
         else:
-            doubt_markers(table, device_id)
+            warn_of_markers(table, device_id)
             if self.id is None:
-                _doubt("the addresses have 16 bits, but the ID is the OV7670's; did you mean 0x3C?")
+                _warn("the addresses have 16 bits, but the ID is the OV7670's; did you mean 0x3C?")
         return export_setup(
             table.steps,
             clk_freq=self.clk_freq,
@@ -94,9 +94,9 @@ class Request:
             raise ValueError(f"the ID must be a number like 0x21, not {value!r}") from None
         check_unsigned("the ID", number, bits=7)
         if meant := _MISTAKEN_IDS.get(number):
-            _doubt(f"the ID is 7 bits, here {number:#04x}; did you mean {meant:#04x}?")
+            _warn(f"the ID is 7 bits, here {number:#04x}; did you mean {meant:#04x}?")
         return number
 
 
-def _doubt(message: str) -> None:
+def _warn(message: str) -> None:
     warnings.warn(Doubt(message), stacklevel=3)

@@ -36,7 +36,10 @@ class Synchronisers:
         self.first_stage = f"{self._stem}0"
 
     def mark(self, verilog: str) -> str:
-        """A signal's own attributes would land on ports and wires, where tools may miss them."""
+        """Add the vendors' attributes to the registers' declarations.
+
+        Given through Amaranth, they would land on ports and wires, where tools may miss them.
+        """
         marks = "".join(f"  (* {mark} *)\n" for mark in _MARKS)
         return re.sub(rf"(?m)^(?=  reg (\[\S+\] )?{self._stem}\d+ )", marks, verilog)
 
