@@ -26,7 +26,7 @@ from .settings.settings import Settings
 from .settings.setup import Setup
 
 FRAMES_TO_SETTLE = 10  # Table 4
-_FRAMES_OF_PATIENCE = 9  # night mode may stretch a frame to eight
+_TIMEOUT_FRAMES = 9  # night mode may stretch a frame to eight
 
 
 class Camera(Component):
@@ -125,7 +125,7 @@ class Camera(Component):
         m.submodules.controller = controller = self._controller
         m.submodules.capture = capture = self.capture
         m.submodules.watchdog = watchdog = Watchdog(
-            patience=math.ceil(_FRAMES_OF_PATIENCE / self.timing.fps / ticks.slow_period)
+            timeout=math.ceil(_TIMEOUT_FRAMES / self.timing.fps / ticks.slow_period)
         )
 
         if self._xclk_divider is not None:
@@ -138,15 +138,15 @@ class Camera(Component):
         wiring.connect(m, wiring.flipped(self.registers), controller.registers)
 
         may_be_silent = self.allow_silence | self.settings.standby
-        awake = controller.configured & ~controller.resting
+        awake = controller.configured & ~controller.powered_down
         m.d.comb += [
             controller.tick.eq(ticks.tick),
             controller.slow_tick.eq(ticks.slow_tick),
-            controller.restart.eq(self.restart | watchdog.give_up & ~may_be_silent),
+            controller.restart.eq(self.restart | (watchdog.give_up & ~may_be_silent)),
             self.configured.eq(controller.configured),
             controller.power_down.eq(self.power_down),
             capture.enable.eq(awake),
-            watchdog.slow_tick.eq(ticks.slow_tick & ~controller.resting),
+            watchdog.slow_tick.eq(ticks.slow_tick & ~controller.powered_down),
             watchdog.activity.eq(capture.activity),
             self.activity.eq(capture.activity),
         ]

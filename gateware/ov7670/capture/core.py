@@ -29,7 +29,7 @@ _AFTER_RESET = Signalling()
 class Capture(Component):
     """Turns the sensor's video pins into a pixel stream in the ``sync`` domain.
 
-    **The promise.** Every line has exactly ``size.width`` pixels: a short one is padded with
+    **Guarantees.** Every line has exactly ``size.width`` pixels: a short one is padded with
     black, a long one cut. A frame has at most ``size.height`` lines and opens with
     ``start_of_frame``; nothing comes before the first. A frame may end early (early VSYNC,
     overflow, reset), and the next is whole again.
@@ -45,7 +45,7 @@ class Capture(Component):
     size, format, yuv_order
         What the sensor sends, as in `Settings`. Any size will do, as you configure the sensor.
     signalling, raster
-        Of a sensor that does not mark its lines as it does after a reset; see `for_settings`.
+        For a sensor whose syncs or polarities are not the default ones; see `for_settings`.
     gated_pclk
         PCLK runs only within lines; see `GatedReceiver`.
 
@@ -100,7 +100,7 @@ class Capture(Component):
 
     @classmethod
     def for_settings(cls, settings: Settings, *, gated_pclk: bool = False) -> Self:
-        """The one for a sensor that has been given the table of `settings`."""
+        """The core for a sensor that has been given the table of `settings`."""
         expect_settings(settings)
         return cls(
             settings.size,
@@ -161,7 +161,7 @@ class Capture(Component):
         return m
 
     def _plain_video(self, m: Module) -> Value:
-        """The pins, as a `Video`, of a sensor that signals as it does after a reset."""
+        """The pins as a `Video`, normalised to active-high VSYNC and HREF and D7 as the top bit."""
         size, signalling = self.size, self.signalling
         video: Value = Cat(
             self.d[::-1] if signalling.reverse_bits else self.d, self.href, self.vsync

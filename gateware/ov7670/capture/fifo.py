@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..lib.members import Component
 
-# The writer learns how far the reader has come in blocks of this many words.
+# The read pointer crosses to the write side only in steps of a block of this many words.
 _BLOCK_BITS = 3
 BLOCK = 1 << _BLOCK_BITS
 
@@ -80,7 +80,8 @@ class CaptureFIFO(Component):
             self.o.payload.eq(r_port.data),
         ]
 
-        # `stop` stands still during a flush, so that words which came after the reset are kept.
+        # `stop` is the write pointer that the reader runs up to. It is frozen during the flush
+        # after a reset, so that words which came after the reset are kept.
         written = Signal(bits)
         stop = Signal(bits, reset_less=True)
         m.submodules.write_cdc = cdc.FFSynchronizer(write, written)
@@ -94,8 +95,9 @@ class CaptureFIFO(Component):
         with m.If(~waiting | ~flushing):
             m.d.sync += stop.eq(written)
 
-        # The writer stops in the block that the reader last left, which has room for latecomers.
-        # A Gray code's upper bits are a Gray code too, whose last value is its top bit alone.
+        # Full flag: the write pointer has reached the last block that was read. That block absorbs
+        # the writes still in the pipeline. A Gray-coded pointer's upper bits are the Gray code of
+        # its block, and the last block's code has only the top bit set.
         last_block = 1 << (bits - _BLOCK_BITS - 1)
         emptied = Signal(bits - _BLOCK_BITS, init=last_block, reset_less=True)
         limit = Signal.like(emptied)
@@ -106,6 +108,7 @@ class CaptureFIFO(Component):
         )
         m.d[self.w_domain] += self.w_room.eq(write[_BLOCK_BITS:] != limit)
 
+        # From Gray code to binary.
         total_written = sum(written[bit:].xor() << bit for bit in range(bits))
         m.d.comb += self.level.eq(total_written + 1 - next_read)
         return m

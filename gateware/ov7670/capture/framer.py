@@ -14,7 +14,7 @@ from .packer import Kind, Token
 
 
 class Framer(Component):
-    """Keeps the capture stream's promise, whatever tokens come.
+    """Keeps the guarantees of `Capture`'s stream, whatever tokens come.
 
     A pixel is the low bits of a token's bytes, or their swap if `swap_bytes`. Short lines are
     filled with `padding`. Frames that start while ``enable`` is low are left out, uncounted.
@@ -53,7 +53,7 @@ class Framer(Component):
 
         # A token that ends the line waits here until the line has been filled.
         pad = mid_line & (line_end | frame_start)
-        emit = pad | is_pixel & in_frame & ~line_full
+        emit = pad | (is_pixel & in_frame & ~line_full)
         room = self.o.ready | ~self.o.valid
         last = has_reached(column, self.width - 1)
         pixel = token.bytes.rotate_left(8) if self.swap_bytes else token.bytes

@@ -17,7 +17,7 @@ from .packer import Kind, Token
 LINE_GAP, VSYNC_LENGTH = 8, 64
 _NO_COLOUR = 0x80
 
-# No edge follows a line's last byte, so what ended is told with the first byte of the next line.
+# No clock edge follows a line's last byte, so its flags travel with the next line's first byte.
 _Word = data.StructLayout(
     {"bytes": 16, "new_line": 1, "new_frame": 1, "odd": 1, "overflow": 1, "byte_lost": 1}
 )
@@ -28,7 +28,7 @@ class GatedReceiver(Component):
 
     Such a clock never sees VSYNC high or HREF low, so ``sync`` watches them. On some sensors it
     also starts a cycle late: the first byte of every line is lost, and black takes its place.
-    The lines before show whether it does. The first line ever is taken to have lost its byte.
+    That is detected from the previous lines. The very first line is assumed to have lost its byte.
 
     Members
     -------
@@ -64,7 +64,8 @@ class GatedReceiver(Component):
     def _has_lasted(self, m: Module, pin: Value, cycles: int, name: str) -> Value:
         """High at a line's first edge if `pin` was high for `cycles` of ``sync`` before it.
 
-        The flag changes only while PCLK stands still, so that edge needs no synchroniser.
+        A toggle handshake: ``sync`` toggles `asked`, and PCLK acknowledges by copying it to `seen`.
+        `asked` changes only while PCLK stands still, so that edge needs no synchroniser.
         """
         level, answered = Signal(name=f"{name}_level"), Signal(name=f"{name}_answered")
         count = Signal(range(cycles + 1), name=f"{name}_count", reset_less=True)
@@ -86,7 +87,7 @@ class GatedReceiver(Component):
         saturating counter takes the votes, and its top bit is the verdict. It starts so that the
         first line decides alone; once it is at a limit, three faulty lines do not change it.
         """
-        odd_edges = Signal(init=1)  # The first vote, which comes before any line, tips the scale.
+        odd_edges = Signal(init=1)  # So a vote before the first line makes `votes` 0b100.
         votes = Signal(3, init=0b011)
         updated = Signal.like(votes)
         m.d.comb += updated.eq(Mux(odd_edges, votes + ~votes.all(), votes - votes.any()))
@@ -120,12 +121,14 @@ class GatedReceiver(Component):
             word.overflow.eq(dropping),
             word.byte_lost.eq(byte_lost),
         ]
-        with m.If(new_frame | (new_line | pixel) & ~dropping):
+        with m.If(new_frame | ((new_line | pixel) & ~dropping)):
             m.d.comb += fifo.w_en.eq(room)
             m.d.cam += dropping.eq(~room)
 
     def _unpack(self, m: Module, fifo: CaptureFIFO) -> None:
-        """A line's first word makes four tokens, of which some may be `Kind.NOTHING`."""
+        """A line's first word makes four tokens: the line end before it, a frame start, a black
+        pixel for a lost Bayer byte, and its own pixel. Those that do not apply are `Kind.NOTHING`.
+        """
         word, token = fifo.o.p, self.o.p
         single_bytes = self.format.bytes_per_pixel == 1
         step = Signal(2)
@@ -151,7 +154,8 @@ class GatedReceiver(Component):
                 m.d.comb += [token.kind.eq(Kind.PIXEL), token.bytes.eq(0)]
 
     def _first_pixel(self, second_byte: Value) -> Value | int:
-        """The second byte stays where it is a whole sample: the next pixel may share it."""
+        """A pixel that lost its first byte is black. YUV and GRB422 keep its second byte, which is
+        a whole sample that the next pixel may share."""
         if self.format.is_yuv:
             return second_byte | (_NO_COLOUR << 8 if self.yuv_order.chroma_first else 0)
         return second_byte if self.format is Format.GRB422 else 0

@@ -10,7 +10,7 @@ from ..lib.members import Component
 
 
 class Kind(enum.Enum, shape=2):
-    NOTHING = 0  # but a spike
+    NOTHING = 0  # carries only flags, such as `spike`
     PIXEL = 1
     LINE_END = 2
     FRAME_START = 3
@@ -72,7 +72,7 @@ class BytePacker(Component):
         vsync, vsync_next, vsync_spike = filter_spikes(m, self.vsync, "vsync")
         _, href_next, href_spike = filter_spikes(m, self.href, "href")
 
-        # The bytes wait for as long as the filters take.
+        # Delay the bytes to match the spike filters' latency.
         history = Signal(16)
         m.d.sync += Cat(history, token.bytes).eq(Cat(self.d, history, token.bytes))
 
@@ -100,6 +100,6 @@ class BytePacker(Component):
 
         dropping = Signal()
         m.d.sync += [self.w_en.eq(0), token.overflow.eq(dropping)]
-        with m.If(frame_start | (pixel | line_end | spike) & ~dropping):
+        with m.If(frame_start | ((pixel | line_end | spike) & ~dropping)):
             m.d.sync += [self.w_en.eq(self.w_room), dropping.eq(~self.w_room)]
         return m

@@ -25,7 +25,7 @@ class LineCounter(Component):
 
     HSYNC comes in every row, and whether it moves with the window is not documented. So the first
     byte is counted from VSYNC, and the first HSYNC only shows where in a row the others belong.
-    Each of those then sets the count right, so that a lost or extra PCLK edge spoils one line.
+    Each later HSYNC realigns the count, so that a lost or extra PCLK edge spoils only one line.
     Without HSYNC there are no lines.
     """
 
@@ -62,7 +62,7 @@ class LineCounter(Component):
                 m.d.sync += [hsync_column.eq(following), has_hsync.eq(1)]
 
         with m.If(row_ends & in_frame):
-            has_line = (next_row >= 0) & (next_row & raster.line_rows - 1 == 0)
+            has_line = (next_row >= 0) & ((next_row & (raster.line_rows - 1)) == 0)
             m.d.sync += [href.eq(has_line & has_hsync), next_row.eq(next_row + 1)]
             m.d.sync += in_frame.eq(next_row != last_row)
         with m.Elif(column >= self.line_bytes - 1):
@@ -100,7 +100,7 @@ class CodeReader(Component):
 
         is_code, code = Signal(), _Code(self.i.d)
         line_begins = is_code & ~code.line_end & ~code.blanking
-        begun = Signal(3)  # waits for as long as the bytes do
+        begun = Signal(3)  # delays `line_begins` to match the bytes
         m.d.sync += [is_code.eq(0), begun.eq(Cat(line_begins, begun))]
         with m.If(last_three == _PREAMBLE):
             m.d.sync += [is_code.eq(1), self.o.href.eq(0)]

@@ -43,7 +43,7 @@ class ToRGB(Component):
         expect_settings(settings)
         self.settings = settings
         super().__init__(
-            {"i": In(PixelStream(settings.layout.bits)), "swap_uv": In(1, init=settings.swap_uv)}
+            {"i": In(PixelStream(settings.format.bits)), "swap_uv": In(1, init=settings.swap_uv)}
         )
 
     def elaborate(self, platform: object) -> Module:

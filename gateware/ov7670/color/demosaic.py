@@ -10,7 +10,7 @@ from ..lib.members import Component
 from ..lib.pixels import RGB, PixelStream, pipe
 from ..lib.windows import Window3x3
 
-_Sums = data.StructLayout({"centre": 8, "beside": 9, "upright": 9, "corners": 10})
+_Sums = data.StructLayout({"centre": 8, "horizontal": 9, "vertical": 9, "corners": 10})
 
 
 class Demosaic(Component):
@@ -47,10 +47,12 @@ class Demosaic(Component):
 
         # Each row has green and one more colour; the third lies in the rows above and below.
         s = sums.p.data
-        green = Mux(on_green, s.centre, (s.beside + s.upright + 2)[2:10])
-        this_rows = Mux(on_green, (s.beside + 1)[1:9], s.centre)
-        other_rows = Mux(on_green, (s.upright + 1)[1:9], (s.corners + 2)[2:10])
-        value = Mux(blue_row, Cat(this_rows, green, other_rows), Cat(other_rows, green, this_rows))
+        green = Mux(on_green, s.centre, (s.horizontal + s.vertical + 2)[2:10])
+        own_colour = Mux(on_green, (s.horizontal + 1)[1:9], s.centre)
+        other_colour = Mux(on_green, (s.vertical + 1)[1:9], (s.corners + 2)[2:10])
+        value = Mux(
+            blue_row, Cat(own_colour, green, other_colour), Cat(other_colour, green, own_colour)
+        )
         result = pipe(m, sums, value, shape=RGB, name="result")
         wiring.connect(m, result, wiring.flipped(self.o))
         return m

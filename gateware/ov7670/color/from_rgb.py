@@ -13,7 +13,8 @@ from ..lib.windows import RowWindow
 # Full-range BT.601, written with r = R - G and b = B - G so that grey is exact:
 #   Y = G + 0.299 r + 0.114 b      U = b / 2 - 0.1687 r      V = r / 2 - 0.0813 b
 _Differences = data.StructLayout({"green": 8, "red": signed(9), "blue": signed(9)})
-# All in eighths. `own` is the half in U or V, and `other` is 1 / 0.0820 times what it loses.
+# All in eighths. Y = green_and_blue + red, and U or V = own - 0.0820 other: `own` is the b / 2 or
+# r / 2 above, and `other` is scaled so that one constant serves both U and V.
 _Terms = data.StructLayout(
     {"green_and_blue": signed(13), "red": signed(11), "own": signed(11), "other": signed(14)}
 )
@@ -30,11 +31,6 @@ class FromRGB(Component):
 
     Luma is in the lower byte. The upper has the mean U of a pair on its even pixel, and the mean V
     on its odd one. It is full-range BT.601 within one level, by shifts and adds.
-
-    Members
-    -------
-    i : In(PixelStream(RGB))
-    o : Out(PixelStream(16))
     """
 
     i: Annotated[stream.Interface, In(PixelStream(RGB))]
@@ -51,12 +47,13 @@ class FromRGB(Component):
         left, pixel, right = (window.o.p.data[index] for index in range(3))
         red = pixel.red + Mux(window.odd, left.red, right.red)
         blue = pixel.blue + Mux(window.odd, left.blue, right.blue)
-        fields = {
+        fields = {  # Cat(0, 0, 1, green) is green and a half, which rounds Y.
             "green_and_blue": Cat(0, 0, 1, pixel.green) + pixel.blue - _eighths(pixel.blue, 7, 8),
             "red": _eighths(pixel.red, 2, 5, 6, 9),
             "own": Mux(window.odd, red, blue).shift_left(1),
             "other": Mux(window.odd, _eighths(blue, 1), _eighths(red, 0, 5)),
         }
+        # The OR with zero sign-extends each value to its field's width.
         value = Cat((fields[name] | Const(0, field.shape))[: field.width] for name, field in _Terms)
         terms = pipe(m, window.o, value, shape=_Terms, name="terms")
 

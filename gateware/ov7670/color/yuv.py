@@ -2,10 +2,11 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from amaranth import Cat, Const, Module, Mux, Value, signed
+from amaranth import Cat, Const, Module, Value, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from ..lib.arithmetic import clamp
 from ..lib.members import Component
 from ..lib.pixels import RGB, PixelStream, pipe
 from .chroma import Shared
@@ -39,10 +40,6 @@ def _times(chroma: Value, terms: tuple[int, ...]) -> Value:
     return total.shift_right(_FRACTION_BITS - _KEPT_BITS)[: _Product.width]
 
 
-def _clamp(value: Value) -> Value:
-    return Mux(value[9], 0, Mux(value[8], 255, value[:8]))[:8]
-
-
 def rgb_of(yuv: "NDArray[np.uint8]") -> "NDArray[np.uint8]":
     """What `YUVToRGB` makes of pixels that have Y, U and V along the last axis."""
     import numpy as np
@@ -50,11 +47,11 @@ def rgb_of(yuv: "NDArray[np.uint8]") -> "NDArray[np.uint8]":
     y, u, v = np.moveaxis(yuv.astype(int), -1, 0)
 
     def times(chroma: "NDArray[np.int_]", terms: tuple[int, ...]) -> "NDArray[np.int_]":
-        return (chroma - 128) * sum(terms) >> _FRACTION_BITS - _KEPT_BITS
+        return ((chroma - 128) * sum(terms)) >> (_FRACTION_BITS - _KEPT_BITS)
 
     green = times(u, _U_TO_GREEN) + times(v, _V_TO_GREEN)
     products = np.stack([times(v, _V_TO_RED), green, times(u, _U_TO_BLUE)], -1)
-    rounded = (products + (1 << _KEPT_BITS - 1)) >> _KEPT_BITS
+    rounded = (products + (1 << (_KEPT_BITS - 1))) >> _KEPT_BITS
     return (y[..., None] + rounded).clip(0, 255).astype(np.uint8)
 
 
@@ -79,6 +76,6 @@ class YUVToRGB(Component):
         value = Cat(total[_KEPT_BITS:][:10] for total in totals)
         sums = pipe(m, products, value, shape=_Sums, name="sums")
 
-        result = pipe(m, sums, Cat(map(_clamp, sums.p.data)), shape=RGB, name="result")
+        result = pipe(m, sums, Cat(map(clamp, sums.p.data)), shape=RGB, name="result")
         wiring.connect(m, result, wiring.flipped(self.o))
         return m

@@ -8,10 +8,11 @@ from amaranth.lib import data, enum
 from amaranth.lib.wiring import In, Out
 
 from sccb_master import Delay, Expect, Failure, SCCBMaster, Sequencer, Step, Write
+from sccb_master.tables import OV7670_ID
 
 from ..errors import SettingsError
 from ..interfaces.events import ControlEvents
-from ..interfaces.register_port import DEVICE_ID, OTHER_IDS, RegisterInterface, RegisterPort
+from ..interfaces.register_port import OTHER_IDS, RegisterInterface, RegisterPort
 from ..interfaces.status import Status
 from ..lib.arbiter import round_robin
 from ..lib.members import Component
@@ -27,8 +28,8 @@ _ROWS_TO_SETTLE = 8  # longer than VSYNC, so that no frame starts before the las
 
 def _start_up_steps(table: Sequence[Write | Delay], row_time: float) -> list[Step]:
     soft_reset, wait, *writes = table
-    new = RegisterFile()
-    identity = [Expect(register.address, new[register]) for register in (reg.PID, reg.VER)]
+    defaults = RegisterFile()
+    identity = [Expect(register.address, defaults[register]) for register in (reg.PID, reg.VER)]
     return [soft_reset, wait, *identity, *writes, Delay(_ROWS_TO_SETTLE * row_time)]
 
 
@@ -52,7 +53,7 @@ class Controller(Component):
     power_down : In(1)
         Holds PWDN high once the sensor is configured, which it stays.
     configured : Out(1)
-    resting : Out(1)
+    powered_down : Out(1)
         The sensor is powered down, or has not yet had time to wake from that.
     failure : Out(Status)
         Why the last start failed, or ``STARTING`` if it did not.
@@ -70,7 +71,7 @@ class Controller(Component):
     restart: Annotated[Signal, In(1)]
     power_down: Annotated[Signal, In(1)]
     configured: Annotated[Signal, Out(1)]
-    resting: Annotated[Signal, Out(1)]
+    powered_down: Annotated[Signal, Out(1)]
     failure: Annotated[enum.EnumView, Out(Status)]
     events: Annotated[data.View, Out(ControlEvents)]
 
@@ -81,7 +82,7 @@ class Controller(Component):
         except ValueError as error:
             raise SettingsError(str(error)) from None
         self._sequencer = Sequencer(
-            steps, clk_freq=clk_freq, device_id=DEVICE_ID, retries=ATTEMPTS - 1
+            steps, clk_freq=clk_freq, device_id=OV7670_ID, retries=ATTEMPTS - 1
         )
         self._waits = Waits(tick_period=tick_period(clk_freq))
         super().__init__()
@@ -100,16 +101,16 @@ class Controller(Component):
         ]
 
         poll, lost = self._poll(m)
-        open_to_all = Signal()
+        bus_is_open = Signal()
         others = RegisterInterface(RegisterPort, path=("others",))
-        others_busy = round_robin(m, others, [poll, self.registers], allowed=open_to_all)
+        others_busy = round_robin(m, others, [poll, self.registers], allowed=bus_is_open)
         # The sequencer runs only while the bus is closed to the others.
         with m.If(others_busy):
             m.d.comb += [master.cmd.valid.eq(others.cmd.valid), master.cmd.p.eq(others.cmd.p)]
         with m.Else():
             m.d.comb += [master.cmd.valid.eq(sequencer.cmd.valid), master.cmd.p.eq(sequencer.cmd.p)]
         with m.If(~others_busy | ~others.cmd.p.id.matches(*OTHER_IDS)):
-            m.d.comb += master.cmd.p.id.eq(DEVICE_ID)
+            m.d.comb += master.cmd.p.id.eq(OV7670_ID)
         m.d.comb += master.rsp.ready.eq(1)
         for user, is_served in ((others, others_busy), (sequencer, ~others_busy)):
             m.d.comb += [
@@ -117,10 +118,11 @@ class Controller(Component):
                 user.rsp.valid.eq(master.rsp.valid & is_served),
                 user.rsp.payload.eq(master.rsp.payload),
             ]
-        # Early parts have 0x70 in VER. This makes it 0x73, and makes nothing else into PID's 0x76.
+        # Early parts have 0x70 in VER: setting two clear low bits passes that off as 0x73. It
+        # cannot make a wrong PID pass, as 0x76 does not end in 0b11.
         with m.If(master.rsp.p.data[:2] == 0):
             m.d.comb += sequencer.rsp.p.data[:2].eq(0b11)
-        asleep, rousing = self._rest(m, others_busy)
+        asleep, waking = self._follow_power_down(m, others_busy)
 
         m.d.comb += sequencer.run.eq(0)
         with m.FSM():
@@ -152,14 +154,14 @@ class Controller(Component):
                         m.d.sync += self.failure.eq(status)
                         m.next = "PAUSING"
             with m.State("CONFIGURED"):
-                m.d.comb += [open_to_all.eq(~rousing), waits.run.eq(rousing), waits.succeeded.eq(1)]
+                m.d.comb += [bus_is_open.eq(~waking), waits.run.eq(waking), waits.succeeded.eq(1)]
                 m.d.sync += self.pwdn.eq(asleep)
                 with m.If(lost | self.restart):
                     m.d.comb += self.events.restarts.eq(1)
                     m.d.sync += self.configured.eq(0)
                     m.next = "STOPPING"
             with m.State("PAUSING"):
-                m.d.comb += [open_to_all.eq(1), waits.run.eq(1)]
+                m.d.comb += [bus_is_open.eq(1), waits.run.eq(1)]
                 with m.If(waits.first_ends):
                     m.next = "STOPPING"
             with m.State("STOPPING"):
@@ -168,7 +170,7 @@ class Controller(Component):
                     m.next = "POWERED_DOWN"
         return m
 
-    def _rest(self, m: Module, bus_busy: Value) -> tuple[Value, Value]:
+    def _follow_power_down(self, m: Module, bus_busy: Value) -> tuple[Value, Value]:
         """Return whether PWDN is to be high, and whether the sensor is still waking from that.
 
         These are flags and not states, so that they vanish if `power_down` is left low.
@@ -177,16 +179,16 @@ class Controller(Component):
         with m.If(~bus_busy):
             m.d.sync += asleep.eq(self.power_down & self.configured)
         with m.If(asleep):
-            m.d.sync += self.resting.eq(1)
+            m.d.sync += self.powered_down.eq(1)
         with m.Elif(self._waits.second_ends):
-            m.d.sync += self.resting.eq(0)
-        return asleep, self.resting & ~asleep
+            m.d.sync += self.powered_down.eq(0)
+        return asleep, self.powered_down & ~asleep
 
     def _poll(self, m: Module) -> tuple[RegisterInterface, Value]:
         """Return the port that reads TSLB, and a pulse for when that stays wrong.
 
-        Every table clears AUTO_WINDOW, which a reset sets. It does so first, so a brown-out in the
-        middle of the table shows there too.
+        A reset sets AUTO_WINDOW, and every table clears it in its first write after the soft reset.
+        So the bit reveals any later brown-out, even one in the middle of the table.
         """
         address, auto_window = reg.TSLB.address, reg.TSLB.AUTO_WINDOW.mask
         port = RegisterInterface(RegisterPort, path=("poll",))
@@ -194,9 +196,9 @@ class Controller(Component):
 
         misses = Signal(range(ATTEMPTS))
         missed = port.rsp.valid & (port.rsp.p.nack | (port.rsp.p.data & auto_window).any())
-        missed &= ~self.resting
+        missed &= ~self.powered_down
         lost = missed & (misses == ATTEMPTS - 1)
-        with m.If(self.slow_tick & self.configured & ~self.resting):
+        with m.If(self.slow_tick & self.configured & ~self.powered_down):
             m.d.sync += port.cmd.valid.eq(1)
         with m.If(port.cmd.ready):
             m.d.sync += port.cmd.valid.eq(0)

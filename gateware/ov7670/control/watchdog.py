@@ -29,9 +29,9 @@ def pause_ends(m: Module, activity: data.View, *, clk_freq: float, pclk_freq: fl
 class Watchdog(Component):
     """Says which of PCLK, VSYNC and HREF has stopped, in that order, or else ``RUNNING``.
 
-    PCLK has from one ``slow_tick`` to the next to show itself, and the others `patience` ticks.
+    PCLK has from one ``slow_tick`` to the next to show itself, and the others `timeout` ticks.
     A fault clears as soon as its pin moves. ``give_up`` pulses when one has outlasted a further
-    `patience` ticks.
+    `timeout` ticks.
     """
 
     activity: Annotated[data.View, In(Activity)]
@@ -39,13 +39,13 @@ class Watchdog(Component):
     status: Annotated[enum.EnumView, Out(Status)]
     give_up: Annotated[Signal, Out(1)]
 
-    def __init__(self, *, patience: int) -> None:
-        self.patience = patience
+    def __init__(self, *, timeout: int) -> None:
+        self.timeout = timeout
         super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        _, deadline = wrapping_counter(m, self.patience, step=self.slow_tick, name="waited")
+        _, deadline = wrapping_counter(m, self.timeout, step=self.slow_tick, name="waited")
 
         m.d.comb += self.status.eq(Status.RUNNING)
         for fault, sign_of_life, due in (

@@ -7,8 +7,8 @@ class Clock(NamedTuple):
     """Clocks whose frequencies are whole multiples of each other keep step, as they share a PLL."""
 
     freq: float
-    #: The part of a period by which it follows those.
+    #: Its phase lag behind those clocks, as a fraction of a period.
     lag: float = 0
     has_reset: bool = True
-    #: The seconds that a signal from another domain may take. By default, a period of that one.
+    #: The longest delay, in seconds, of a path into this domain. By default, its source's period.
     arrival: float | None = None

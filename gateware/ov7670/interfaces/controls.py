@@ -39,7 +39,7 @@ class Control(NamedTuple):
     most: int
     #: As `parse` gives it.
     default: int
-    #: Those of an enumeration, which are then the only values.
+    #: The members of an enumeration, which are then the only values.
     names: Mapping[str, int] = {}
     is_span: bool = False
     wraps: bool = False
@@ -62,7 +62,7 @@ class Control(NamedTuple):
         low, high = (self._parse_number(name, end) for end in ends)
         if low > high and not self.wraps:
             raise SettingsError(f"{name} must begin with its lower end, as in {high}-{low}")
-        return low | high << self._end_bits
+        return low | (high << self._end_bits)
 
     def value(self, parsed: int) -> int | tuple[int, int]:
         """The reverse of `parse`."""
@@ -93,7 +93,7 @@ def control_text(value: int | tuple[int, int]) -> str:
 
 
 def controls_of(view: data.View, owner: str) -> dict[str, Control]:
-    """Those of a member such as ``In(StructLayout({"level": range(256)}), init={"level": 9})``."""
+    """The controls in a member like ``In(StructLayout({"level": 8}), init={"level": 9})``."""
     layout, defaults = data.Layout.cast(view.shape()), cast(Signal, view.as_value()).init
     return {
         str(name): _control(field, defaults >> field.offset, f"{owner}.{name}")
@@ -110,7 +110,7 @@ def _control(field: data.Field, bits: int, title: str) -> Control:
         )
     default = Const(bits % 2**shape.width, shape).value
     if isinstance(given, Span):
-        return Control(given.values[0], given.values[-1], default, {}, True, given.wraps)
+        return Control(given.values[0], given.values[-1], default, is_span=True, wraps=given.wraps)
     least = -(2 ** (shape.width - 1)) if shape.signed else 0
     values = given if isinstance(given, range) else range(least, least + 2**shape.width)
     if names := {n.lower(): each.value for n, each in getattr(given, "__members__", {}).items()}:

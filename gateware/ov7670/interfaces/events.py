@@ -12,7 +12,6 @@ Activity = data.StructLayout(
     | {"bytes": 16}
 )
 
-
 CaptureEvents = data.StructLayout(
     {
         "short_lines": 1,  # padded

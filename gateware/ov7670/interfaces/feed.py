@@ -1,4 +1,4 @@
-"""What a sink is made for, and the adapter for one that is written as a function."""
+"""What a sink is told of the design, and the adapter that makes `Sink.attach` a component."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -22,9 +22,9 @@ class Feed:
     """A running camera, in ``sync``, whose frequency is `clk_freq`.
 
     `store` is None if no sink needs one. `panels` are those of the stages and the earlier sinks,
-    by their names, without the controls that are set already. `stages` has what ``--stage`` calls
-    each. The signals and the two methods are for `Attached`: a component has members in their
-    place.
+    by name, less the controls that already have a driver. `stages` maps each stage's name to its
+    ``--stage`` argument. The signals and the two methods are only for `Sink.attach`: a sink that is
+    a component declares members instead.
     """
 
     setup: Setup

@@ -1,4 +1,4 @@
-"""When a picture may be shown, and how its sensor is kept there with dummy rows."""
+"""The frame lock: how far the display may lag the sensor, and the dummy rows that hold it there."""
 
 import math
 from dataclasses import dataclass
@@ -12,9 +12,9 @@ SLACK = 3
 _WIDEST_WINDOW = 56  # lines; a wider one would only add latency
 _WIDEST_BAND = 24  # which the sensor crosses in about a second
 _NARROWEST_BAND = 4  # a stretched frame lands within two lines of its aim
-# A frame to notice, and one more each if the write misses VSYNC, if the sensor takes it up a frame
-# late, and if the dummy rows follow the picture.
-_FRAMES_TO_TURN = 4
+# The lock's reaction time: a frame to notice the drift, and one more each if the write misses
+# VSYNC, if the sensor applies it a frame late, and if the dummy rows follow the picture.
+_FRAMES_TO_REACT = 4
 
 
 def row_pitch(setup: Setup) -> float:
@@ -46,8 +46,8 @@ class LockPlan:
         early, late = LOCK_PERIOD % row / HORIZONTAL.total, -LOCK_PERIOD % row / HORIZONTAL.total
         start = math.ceil(earliest) + SLACK
         delays = range(start, math.floor(min(latest - early - SLACK, start + _WIDEST_WINDOW)))
-        low = delays.start + math.ceil(_FRAMES_TO_TURN * late) + 1
-        high = delays.stop - math.ceil(_FRAMES_TO_TURN * early) - 1
+        low = delays.start + math.ceil(_FRAMES_TO_REACT * late) + 1
+        high = delays.stop - math.ceil(_FRAMES_TO_REACT * early) - 1
         if high - low < _NARROWEST_BAND:
             return None
         spare = max(high - low - _WIDEST_BAND, 0) // 2

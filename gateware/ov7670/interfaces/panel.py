@@ -17,7 +17,7 @@ Plain = int | float | dict[str, "Plain"] | list["Plain"]
 
 
 def Fixed(whole: ShapeLike, *, fraction: int) -> data.StructLayout:
-    """The shape of a result with so many bits after the point. A host shows it as one number."""
+    """The shape of a result with `fraction` bits after the point. A host shows one number."""
     return data.StructLayout({"fraction": fraction, "whole": whole})
 
 
@@ -64,7 +64,7 @@ def plain(record: data.Const | int) -> Plain:
 
 
 def payload_shape(member: wiring.Member) -> ShapeLike | None:
-    """That of a member which is a stream."""
+    """The shape of a stream's payload, or None if `member` is no stream."""
     if member.is_port or "payload" not in member.signature.members:
         return None
     payload = member.signature.members["payload"]
@@ -72,12 +72,12 @@ def payload_shape(member: wiring.Member) -> ShapeLike | None:
 
 
 def result_layout(member: wiring.Member) -> ResultLayout | None:
-    """That of a member which is a `ResultStream`."""
+    """The layout of a `ResultStream`'s payload, or None if `member` is something else."""
     return shape if isinstance(shape := payload_shape(member), ResultLayout) else None
 
 
 def struct_layout(shape: ShapeLike) -> data.StructLayout | None:
-    """That of a shape which is one, or is a subclass of `data.Struct`."""
+    """The layout of a `data.StructLayout` or a subclass of `data.Struct`, or else None."""
     if isinstance(shape, type) and issubclass(shape, data.Struct):
         shape = shape.as_shape()
     return shape if isinstance(shape, data.StructLayout) else None
@@ -101,4 +101,4 @@ class Panel:
     def defaults(self) -> data.Const:
         layout = self.control_layout
         fields = ((layout[name], each.default) for name, each in self.controls.items())
-        return layout.from_bits(sum(bits % 2**at.width << at.offset for at, bits in fields))
+        return layout.from_bits(sum((bits % 2**at.width) << at.offset for at, bits in fields))

@@ -4,50 +4,37 @@ import itertools
 from contextlib import suppress
 from functools import reduce
 from operator import add
-from typing import Protocol
+from typing import Annotated, Protocol
 
 from amaranth import Cat, ClockDomain, ClockSignal, Module, Signal
 from amaranth.lib import io, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..errors import ArgumentError
+from ..lib.members import declared_members
 from ..sensor.signalling import Signalling
-
-# As the FPGA sees them. SIO_D is open-drain: a high `sio_d_oe` pulls it low.
-SensorPins = wiring.Signature(
-    {
-        "xclk": Out(1),
-        "pwdn": Out(1, init=1),
-        "reset_n": Out(1),
-        "sio_c": Out(1, init=1),
-        "sio_d_oe": Out(1),
-        "sio_d_i": In(1, init=1),
-        "pclk": In(1),
-        "vsync": In(1),
-        "href": In(1),
-        "d": In(8),
-    }
-)
-
 
 CONTROL_PINS = ("pwdn", "reset_n", "sio_c", "sio_d_oe", "sio_d_i")
 VIDEO_PINS = ("pclk", "vsync", "href", "d")
 
 
 class SensorInterface(wiring.PureInterface):
-    """The types of `SensorPins`. A `Camera` adds `signalling` to its own."""
+    """As the FPGA sees them. SIO_D is open-drain: a high `sio_d_oe` pulls it low."""
 
-    signalling: Signalling
-    xclk: Signal
-    pwdn: Signal
-    reset_n: Signal
-    sio_c: Signal
-    sio_d_oe: Signal
-    sio_d_i: Signal
-    pclk: Signal
-    vsync: Signal
-    href: Signal
-    d: Signal
+    signalling: Signalling  # no pin: a `Camera` sets it, for `connect_sensor`
+    xclk: Annotated[Signal, Out(1)]
+    pwdn: Annotated[Signal, Out(1, init=1)]
+    reset_n: Annotated[Signal, Out(1)]
+    sio_c: Annotated[Signal, Out(1, init=1)]
+    sio_d_oe: Annotated[Signal, Out(1)]
+    sio_d_i: Annotated[Signal, In(1, init=1)]
+    pclk: Annotated[Signal, In(1)]
+    vsync: Annotated[Signal, In(1)]
+    href: Annotated[Signal, In(1)]
+    d: Annotated[Signal, In(8)]
+
+
+SensorPins = wiring.Signature(declared_members(SensorInterface))
 
 
 class SensorPorts(Protocol):
@@ -93,7 +80,7 @@ def connect_sensor(
 
     for number in itertools.count(1):
         name = "sensor" if number == 1 else f"sensor{number}"
-        with suppress(NameError):  # which says that an earlier camera has the name
+        with suppress(NameError):  # An earlier camera's domain has this name.
             m.domains += ClockDomain(f"{name}_pclk", local=True, reset_less=True)
             break
     for pin in outputs:

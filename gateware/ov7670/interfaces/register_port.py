@@ -9,7 +9,6 @@ from sccb_master import Command, Response
 
 from ..lib.members import declared_members
 
-DEVICE_ID = 0x21
 #: Where an OV2640 and an OV5640 answer. Their modules look like ours, and get fitted by mistake.
 OTHER_IDS = (0x30, 0x3C)
 

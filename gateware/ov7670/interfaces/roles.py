@@ -30,7 +30,7 @@ _PORTS = (
 
 
 def roles_of(component: wiring.Component) -> dict[str, Role]:
-    """That of each member. What an `attach` method declares is a pin, whatever its type."""
+    """Each member's role. What an `attach` method declares is a pin, whatever its type."""
     pins = component.declared_pins if isinstance(component, Attached) else ()
     members = component.signature.members
     return {name: Role.PINS if name in pins else _role_of(name, members[name]) for name in members}

@@ -67,7 +67,7 @@ class Store(Component):
         It may wait, but on average keeps up with the sensor. If the store `takes_yuv`, it is YUV422
         as the capture core gives it.
     swap_uv : In(1)
-        Only then. It exchanges U and V.
+        Only if it `takes_yuv`. Exchanges U and V.
     display : In(DisplayPort)
         In `display_domain`. All else is in ``sync``.
     snapshot : In(SnapshotPort)

@@ -17,10 +17,10 @@ class CommandPort(Protocol):
 def round_robin(
     m: Module, port: CommandPort, users: Sequence[CommandPort], *, allowed: Value | int = 1
 ) -> Value:
-    """Give `port` to each of `users` in turn, for one command. Returns whether one is under way.
+    """Grant `port` to `users` round-robin, one command each. Returns whether one is under way.
 
-    No user can keep another waiting for longer than that. A response that is not taken at once is
-    kept for its user, until its next command is over. No command starts while `allowed` is low.
+    So no user can starve another. A response that is not taken at once is buffered for its user,
+    until that user's next command is over. No command starts while `allowed` is low.
     """
     token = Signal(len(users), init=1)
     busy = Signal()
@@ -42,7 +42,7 @@ def round_robin(
                 port.cmd.payload.eq(user.cmd.payload),
                 user.cmd.ready.eq(port.cmd.ready),
             ]
-        # Synthesis removes these two for a user that is always ready.
+        # Synthesis removes this buffer for a user that is always ready.
         is_kept = Signal(name=f"is_kept{index}")
         kept = Signal.like(port.rsp.payload, name=f"kept{index}", reset_less=True)
         fresh = token[index] & port.rsp.valid

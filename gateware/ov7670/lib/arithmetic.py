@@ -15,14 +15,16 @@ from ..errors import ArgumentError
 def convolve(
     window: data.View | Sequence[Value], kernel: Sequence[int] | Sequence[Sequence[int]]
 ) -> Value:
-    """The sum of a `Window`'s pixels, each times its whole number in `kernel`, which is a list of
-    rows as they look. For one row of values, it is one list. The sum has just the bits it needs.
+    """The sum of a `Window`'s pixels, each times its integer weight in `kernel`.
+
+    `kernel` is a list of rows from the top down, or one list for one row of values. The sum has
+    just the bits that it needs.
     """
     weighted: dict[int, list[Value]] = defaultdict(list)
     for weight, value in _terms(window, kernel):
         weighted[weight].append(value)
     ends = [
-        sorted(weight * end for end in _ends(value.shape()))
+        sorted(weight * end for end in _value_range(value.shape()))
         for weight, values in weighted.items()
         for value in values
     ]
@@ -33,7 +35,7 @@ def convolve(
     total: Value = Const(0, shape)
     for weight, values in sorted(weighted.items(), reverse=True):
         group = reduce(add, values)
-        for bit in (bit for bit in range(abs(weight).bit_length()) if abs(weight) >> bit & 1):
+        for bit in (bit for bit in range(abs(weight).bit_length()) if (abs(weight) >> bit) & 1):
             term = group.shift_left(bit)
             total = (total + term if weight > 0 else total - term)[: shape.width]
     return total.as_signed() if shape.signed else total
@@ -58,7 +60,7 @@ def _terms(window: data.View | Sequence[Value], kernel: Sequence[Any]) -> list[t
 
 
 def _items(values: Any) -> list[Any]:
-    """Those of a list, or of a view of an array."""
+    """The elements of a list, or of a view of an array."""
     return (
         [values[n] for n in range(values.shape().length)]
         if isinstance(values, data.View)
@@ -66,8 +68,8 @@ def _items(values: Any) -> list[Any]:
     )
 
 
-def _ends(shape: Shape) -> tuple[int, int]:
-    least = -(1 << shape.width - 1) if shape.signed else 0
+def _value_range(shape: Shape) -> tuple[int, int]:
+    least = -(1 << (shape.width - 1)) if shape.signed else 0
     return least, least + (1 << shape.width) - 1
 
 
@@ -99,9 +101,9 @@ def sorted_three(a: Value, b: Value, c: Value) -> tuple[Value, Value, Value]:
 def divide(
     m: Module, dividend: Value, divisor: Value, *, bits: int, load: Value, step: Value
 ) -> Value:
-    """Long division. The quotient must fit `bits`, and is there after `load` and so many steps."""
+    """Long division. The quotient must fit `bits`, and is ready `bits` steps after `load`."""
     remainder = Signal(len(divisor), reset_less=True)
-    digits = Signal(bits, reset_less=True)  # The dividend's leave as the quotient's come in.
+    digits = Signal(bits, reset_less=True)  # The dividend shifts out, and the quotient in.
     doubled = Cat(digits[-1], remainder)
     less = doubled - divisor
     with m.If(load):

@@ -39,7 +39,8 @@ def wrapping_counter(
 def has_reached(count: Value, value: int) -> Value:
     """First high when a count that rises from zero equals `value`.
 
-    Only the ones of `value` need a look, which makes it about half the size of a comparison.
+    It tests only the bits that are set in `value`, so it is about half the size of a comparison.
+    Above `value` it may be high or low.
     """
     return (count & value) == value
 

@@ -8,7 +8,7 @@ from amaranth.lib import wiring
 
 
 def declared_members(cls: type) -> dict[str, wiring.Member]:
-    """Those that a class and its bases annotate, as in ``ready: Annotated[Signal, In(1)]``."""
+    """The members annotated in a class or its bases, as ``ready: Annotated[Signal, In(1)]``."""
     return {
         name: extra
         for base in reversed(cls.__mro__)
@@ -34,7 +34,7 @@ class HasSignature(Protocol):
 
 
 def members_of(whole: HasSignature, names: Iterable[str]) -> wiring.PureInterface:
-    """The very signals that `whole` has under `names`, ready for `wiring.connect`."""
+    """An interface of `whole`'s own signals called `names`, ready for `wiring.connect`."""
     signature = wiring.Signature({name: whole.signature.members[name] for name in names})
     part = wiring.PureInterface(signature)
     for name in signature.members:
@@ -43,6 +43,6 @@ def members_of(whole: HasSignature, names: Iterable[str]) -> wiring.PureInterfac
 
 
 class Pins(HasSignature, Protocol):
-    """An interface whose members only its maker knows by name."""
+    """An interface whose members vary from design to design, so that mypy cannot know them."""
 
     def __getattr__(self, name: str) -> Any: ...

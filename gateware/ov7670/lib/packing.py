@@ -21,7 +21,7 @@ _PREVIEW_PIXELS = 80 * 60  # which the console's line carries in a tenth of a se
 
 
 class Grid(NamedTuple):
-    """Words of a store from `start`: `columns` that are `step` apart, in `rows` `pitch` apart."""
+    """A strided block of a store's words: (x, y) is at ``start + y * pitch + x * step``."""
 
     start: int
     columns: int
@@ -91,7 +91,7 @@ class Packing:
         return self.preview_picture([words.reshape(size.height, size.width)])
 
     def preview(self, size: Size) -> tuple[Grid, ...]:
-        """The middle pixel of each of the smallest squares of which there are few enough."""
+        """Cut the picture into at most `_PREVIEW_PIXELS` squares, and take the middle of each."""
         for side in itertools.count(1):
             columns, rows = max(size.width // side, 1), max(size.height // side, 1)
             if columns * rows <= _PREVIEW_PIXELS:
@@ -105,8 +105,8 @@ class Packing:
         (rows,) = grids
 
         def colour(bits: int, below: int) -> NDArray[np.uint16]:
-            top = (rows >> below & 2**bits - 1) << 8 - bits
-            return top | top >> bits
+            top = ((rows >> below) & (2**bits - 1)) << (8 - bits)
+            return top | (top >> bits)
 
         green = colour(self.green, self.blue)
         red = colour(self.red, self.green + self.blue) if self.red else green

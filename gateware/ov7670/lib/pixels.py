@@ -64,7 +64,7 @@ def relabel(m: Module, source: stream.Interface, sink: stream.Interface, value: 
 def registered(m: Module, source: stream.Interface, *, name: str) -> stream.Interface:
     """Return `source` a cycle later, with a register in every path: in that of ``ready`` too.
 
-    This is a skid buffer. Its spare place takes the word that comes while ``ready`` is on its way.
+    This is a skid buffer. `spare` takes the word that arrives just as the output stalls.
     """
     result = source.signature.create(path=(name,))
     spare = Signal.like(source.payload, name=f"{name}_spare", reset_less=True)

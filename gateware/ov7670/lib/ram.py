@@ -29,8 +29,8 @@ class WordRAM(Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.memory = self.memory
-        # Given a clocked port, Yosys adds 50 cells for a read that meets a write. Given the
-        # register, it proves that none does, and moves the register into the block RAM.
+        # With a clocked read port, Yosys adds 50 cells for read-during-write. With an asynchronous
+        # port and this register, it proves that case impossible, and merges both into the RAM.
         read, write = self.memory.read_port(domain="comb"), self.memory.write_port()
         word = Signal(len(self.r_data), reset_less=True)
         with m.If(~self.w_en):

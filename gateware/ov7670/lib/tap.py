@@ -9,7 +9,7 @@ from .counters import has_reached, wrapping_counter
 def add_tap(m: Module, source: stream.Interface, branch: stream.Interface, *, width: int) -> Value:
     """Copy each pixel that passes on `source` to `branch`, a cycle later.
 
-    Once a pixel finds no room, the line is filled up and the rest of the frame is dropped. Returns
+    Once a pixel finds no room, the line is padded and the rest of the frame is dropped. Returns
     whether that is happening.
     """
     passes = source.valid & source.ready
@@ -17,7 +17,7 @@ def add_tap(m: Module, source: stream.Interface, branch: stream.Interface, *, wi
     lost, sending = Signal(), Signal()
     column, _ = wrapping_counter(m, width, step=room & sending, name="column")
     filling = lost & (column != 0)
-    taking = passes & (~lost | source.p.start_of_frame & ~filling)
+    taking = passes & (~lost | (source.p.start_of_frame & ~filling))
 
     m.d.comb += sending.eq(taking | filling)
     with m.If(room):

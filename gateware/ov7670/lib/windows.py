@@ -27,8 +27,10 @@ class Border(StrEnum):
 def _with_border(
     taps: Sequence[ValueLike], starts: Sequence[Value], ends: Sequence[Value], border: Border
 ) -> Value:
-    """`taps`, with those beyond an edge replaced. ``starts[n]`` says that the middle one is n
-    pixels from the first, and ``ends[n]`` from the last; the lowest n counts.
+    """`taps`, with those beyond an edge of the picture replaced.
+
+    ``starts[n]`` says that the middle tap is n pixels from the first pixel of its line or column,
+    and ``ends[n]`` that it is n from the last. If several are high, the lowest n has priority.
     """
     radius, values = len(taps) // 2, [Value.cast(tap) for tap in taps]
     result = list(values)
@@ -46,7 +48,7 @@ def _with_border(
 
 
 class RowWindow(Component):
-    """Gives each pixel in the middle of `size` from its line, the leftmost first.
+    """A horizontal sliding window: `size` pixels of a line around each pixel, the leftmost first.
 
     ``odd`` goes with ``o``, and is the parity of the column. A line is longer than half of `size`.
     """
@@ -74,7 +76,7 @@ class RowWindow(Component):
         left = [Signal(self.shape, name=f"left{n}") for n in range(self.radius)]
         starts = Signal(self.radius, init=1)
 
-        # Gaps may only follow a line's end, where they push its last pixels out.
+        # Within a line, shift only when a pixel arrives. After its end, shift anyway to flush it.
         is_complete = self.i.valid | newest.p.end_of_line | ~newest.valid
         taps = [*left, *(each.p.data for each in (*held, self.i))]
         ends = [each.p.end_of_line for each in held]
@@ -98,9 +100,10 @@ class RowWindow(Component):
 
 
 class ColumnWindow(wiring.Component):
-    """Gives each pixel in the middle of `size` from its column, the topmost first.
+    """A vertical sliding window: `size` pixels of a column around each pixel, the topmost first.
 
-    The output is half a window late, and the last lines follow at once, from memory.
+    The output is ``size // 2`` lines late. After a frame's last line, the remaining ones are
+    flushed from the line buffers without waiting for input.
     """
 
     i: stream.Interface
@@ -147,11 +150,11 @@ class ColumnWindow(wiring.Component):
         step = window.ready & (flushing | self.i.valid)
         m.d.comb += [
             self.i.ready.eq(window.ready & ~flushing),
-            window.valid.eq(flushing | self.i.valid & ~filling),
+            window.valid.eq(flushing | (self.i.valid & ~filling)),
             window.p.data.eq(_with_border(taps, starts, list(ends), self.border)),
             window.p.start_of_frame.eq(starts[0] & (column == 0)),
             window.p.end_of_line.eq(last),
-            # Reading ahead has the column's older pixels there when the new one comes.
+            # Read a cycle ahead, so that a column's older pixels are there when its new one comes.
             read.addr.eq(Mux(step, Mux(last, 0, column + 1), column)),
             write.addr.eq(column),
             write.data.eq(Cat(taps[1:])),
@@ -169,7 +172,7 @@ class ColumnWindow(wiring.Component):
 
 
 class Window(wiring.Component):
-    """Gives each pixel in the middle of a square of `size`, which is odd, as ``data[x][y]``.
+    """A sliding window: the square of odd `size` around each pixel, as ``data[x][y]``.
 
     The picture keeps its size: beyond its edges is the `border`, "mirror", "repeat" or "zero". One
     pixel passes in each cycle, half a window late. A frame that ends early loses that much.

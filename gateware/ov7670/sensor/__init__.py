@@ -1,1 +1,1 @@
-"""The chip: its register map, and how registers and a mode give each other."""
+"""The chip: its register map, and the conversions between register values and a mode."""

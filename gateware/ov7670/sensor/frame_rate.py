@@ -6,8 +6,6 @@
 The array is always scanned whole, so the size has no part in this.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -24,7 +22,7 @@ XCLK_MIN, XCLK_MAX = 10e6, 48e6
 INTERNAL_MAX = 27e6
 _PLL_FACTORS = (1, 4, 6, 8)
 _DIVIDERS = (*range(1, 64), *range(64, 129, 2))
-#: A clock that comes this close to the rate is taken as it is.
+#: The relative error in the frame rate that is accepted.
 TOLERANCE = 0.01
 # These make the frame 800x525, as 640x480 video is, so the sensor can keep step with a display.
 _DISPLAY_DUMMY_PIXELS, _DISPLAY_DUMMY_ROWS = 16, 15
@@ -52,9 +50,9 @@ def read_timing(registers: RegisterFile, xclk_freq: float) -> FrameTiming:
     if not registers[reg.CLKRC.DIRECT]:
         divider = (registers[reg.CLKRC.PRESCALER] + 1) * (1 if registers[reg.CLKRC.DOUBLE] else 2)
         ratio = Fraction(_PLL_FACTORS[registers[reg.DBLV.PLL]], divider)
-    dummy_pixels = registers[reg.EXHCH.DUMMY_HIGH] << 8 | registers[reg.EXHCL]
-    dummy_rows = registers[reg.DM_LNH] << 8 | registers[reg.DM_LNL]
-    vsync_rows = registers[reg.ADVFH] << 8 | registers[reg.ADVFL]
+    dummy_pixels = (registers[reg.EXHCH.DUMMY_HIGH] << 8) | registers[reg.EXHCL]
+    dummy_rows = (registers[reg.DM_LNH] << 8) | registers[reg.DM_LNL]
+    vsync_rows = (registers[reg.ADVFH] << 8) | registers[reg.ADVFL]
     row_xclks = 2 * (LINE_PIXELS + dummy_pixels) / ratio
     frame_xclks = row_xclks * (FRAME_ROWS + dummy_rows + vsync_rows)
     fps = float(xclk_freq / frame_xclks)

@@ -1,7 +1,5 @@
 """The shape of the sensor's output, and the registers that give it: format, scaler and window."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from . import registers as reg
@@ -11,7 +9,7 @@ from .scaling import CIF_FAMILY, Scaling, picture_origin
 
 LINE_PIXELS = 784
 
-# What these do is undocumented, so each is as published beside the matching origin or size.
+# Undocumented, so each value is the one published with the matching origin (see `scaling`) or size.
 _HREF_EDGE_OFFSET = {1: 2, 2: 0, 4: 2, 8: 0, 16: 3}
 _SCALER_DELAY = {CIF_FAMILY[Size(176, 144)]: 0x52, CIF_FAMILY[Size(88, 72)]: 0x2A}
 _PCLK_DIV_RESERVED_BITS = 0xF0
@@ -45,11 +43,6 @@ class Layout:
     scaling: Scaling
     mirror: bool
     flip: bool
-
-    @property
-    def bits(self) -> int:
-        """The width of a pixel in the capture stream."""
-        return self.format.bits
 
     @property
     def bayer_phase(self) -> tuple[int, int]:
@@ -112,7 +105,7 @@ def _scaler(scaling: Scaling, size: Size) -> FieldValues:
 
 
 def _scaler_delay(scaling: Scaling, size: Size) -> int:
-    """The pixel times that a line has, less the pixels that it sends: Implementation Guide, 6.3."""
+    """The idle pixel periods in a line, as the Implementation Guide (6.3) asks."""
     idle = scaling.window.width // scaling.pclk_divider - size.width
     least, most = reg.SCALING_PCLK_DELAY.default or 0, reg.SCALING_PCLK_DELAY.DELAY.mask
     return _SCALER_DELAY.get(scaling, min(max(idle, least), most))

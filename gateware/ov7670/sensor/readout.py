@@ -1,7 +1,5 @@
 """What a sensor with given register values sends: the reverse of `layout`, for any table."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from . import registers as reg
@@ -17,9 +15,11 @@ _NEUTRAL_CHROMA = 0x80
 
 @dataclass(frozen=True, kw_only=True)
 class Readout:
-    """`width` and `height` are of the output, and may be 0. `columns` and `rows` are of the window,
-    whose corner is at `x`, `y` from the picture's; it may reach outside. `preset` names the size
-    that COM7 chooses, unless the scaler is set by hand.
+    """The picture that a sensor sends, and the window of the array that it is read from.
+
+    `width` and `height` are the output's, and may be 0. The window has `columns` and `rows`, starts
+    at `x`, `y` from the top left of the 640x480 picture, and may reach outside it. `preset` names
+    the size that COM7 chooses, unless the scaler is set by hand.
     """
 
     sensor: Sensor
@@ -39,13 +39,13 @@ class Readout:
 
 
 def read_out(registers: RegisterFile, sensor: Sensor | None = None) -> Readout:
-    """Unless `sensor` is given, it is the OV7675 for that one's own modes, and else the OV7670."""
+    """Without `sensor`, assume an OV7675 if the registers hold one of its modes, else an OV7670."""
     hstart = registers[reg.HSTART] * 8 + registers[reg.HREF.START_LOW]
     hstop = registers[reg.HSTOP] * 8 + registers[reg.HREF.STOP_LOW]
     vstart = registers[reg.VSTRT] * 4 + registers[reg.VREF.START_LOW]
     vstop = registers[reg.VSTOP] * 4 + registers[reg.VREF.STOP_LOW]
     columns, rows = (hstop - hstart) % LINE_PIXELS, max(vstop - vstart, 0)
-    sensor = sensor or _meant_for(registers, (hstart, vstart), rows)
+    sensor = sensor or _guess_sensor(registers, (hstart, vstart), rows)
     left, top = picture_origin(sensor, pclk_divider(registers))
     # The column counter wraps, so a start a little before the picture is a small negative x.
     margin = (LINE_PIXELS - NAMED_SIZES["vga"].width) // 2
@@ -112,7 +112,7 @@ def is_raw(registers: RegisterFile) -> bool:
     return bool(registers[reg.COM7.RAW] and not is_processed)
 
 
-def _meant_for(registers: RegisterFile, start: tuple[int, int], rows: int) -> Sensor:
+def _guess_sensor(registers: RegisterFile, start: tuple[int, int], rows: int) -> Sensor:
     stages = registers[reg.COM3.DOWNSAMPLE], registers[reg.COM3.ZOOM], pclk_divider(registers)
     vga = stages == (0, 0, 1) and (start, rows) == (picture_origin(Sensor.OV7675, 1), ARRAY_HEIGHT)
     qvga = stages == (1, 0, 2) and registers.holds(OV7675_QVGA) and not _preset(registers)

@@ -1,7 +1,5 @@
 """The values that the sensor's registers hold after a sequence of writes."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 
 from sccb_master import Delay, Write
@@ -9,7 +7,7 @@ from sccb_master import Delay, Write
 from . import registers as reg
 from .registers import COM3, COM7, REGISTERS, TSLB, Access, Field, Register
 
-#: What one concern asks of the registers. A whole register is its `byte` field.
+#: Values for some fields, in the order of writing. A whole register is its `byte` field.
 FieldValues = dict[Field, int]
 
 _SIZE_BITS = {
@@ -21,7 +19,7 @@ _DEFAULTS = bytes(register.default or 0 for register in REGISTERS)
 
 
 def is_reset(step: Write | Delay) -> bool:
-    return isinstance(step, Write) and step.addr == COM7.address and step.data & COM7.RESET.mask > 0
+    return isinstance(step, Write) and step.addr == COM7.address and COM7.RESET.read(step.data) == 1
 
 
 class RegisterFile:

@@ -1,7 +1,5 @@
 """What a register and a bit field are. The map itself is in `registers`."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from enum import Enum
 
@@ -28,7 +26,7 @@ class Field:
 
     @property
     def mask(self) -> int:
-        return (1 << self.high + 1) - (1 << self.low)
+        return (1 << (self.high + 1)) - (1 << self.low)
 
     def read(self, byte: int) -> int:
         """This field's value within a register's byte."""

@@ -1,7 +1,5 @@
 """Choose the window and the scaler's factors that give a size exactly."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from ..errors import SettingsError
@@ -18,7 +16,7 @@ _MOST_IDLE = 2 * 0x7F
 #: (hstart, vstart) of the picture's top-left pixel for each PCLK divider. They grow with the
 #: scaler's latency. From Linux's ov7670.c (1), ComputerNerd's driver (2, 4) and Adafruit's (8, 16).
 _ORIGIN = {1: (158, 10), 2: (180, 10), 4: (180, 10), 8: (210, 12), 16: (252, 15)}
-#: From Linux (1) and OpenMV (2), for the only sizes that are known of it.
+#: From Linux (1) and OpenMV (2). No other size of the OV7675 is published.
 _OV7675_ORIGIN = {1: (158, 14), 2: (168, 12)}
 OV7675_SIZES = (NAMED_SIZES["vga"], NAMED_SIZES["qvga"])
 
@@ -97,7 +95,7 @@ def plan_scaling(size: Size, source: Window = FULL_WINDOW) -> Scaling:
 
 
 def _plan_axis(wanted: int, available: int) -> tuple[int, int, int]:
-    """The span to read, the down-sampling and the zoom that see the most along one axis."""
+    """The span to read, the down-sampling and the zoom with the widest view along one axis."""
     down = next(down for down in (8, 4, 2, 1) if available // down >= wanted)
     for zoom in range(available // down * ZOOM_UNITY // wanted, ZOOM_UNITY, -1):
         for span in range(available // down * down, 0, -max(down, 2)):

@@ -1,7 +1,5 @@
 """How the sensor's video pins mark frames, lines and bytes."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from . import registers as reg
@@ -11,7 +9,7 @@ from .readout import Readout, pclk_divider
 from .register_file import FieldValues, RegisterFile
 from .scaling import MOST_REDUCTION
 
-#: The bits that turn a pin, or the order of the data pins, round.
+#: The bits that invert a pin, or reverse the order of the data pins.
 POLARITIES = (
     reg.COM10.INVERT_VSYNC,
     reg.COM10.INVERT_HREF,
@@ -31,7 +29,7 @@ _ROW_LATENCY, _CLOCK_LATENCY = 5, 2
 
 @dataclass(frozen=True, kw_only=True)
 class Signalling:
-    """The defaults are those of a sensor after reset. `invert_href` is of HSYNC, if that is on."""
+    """The defaults are those of a sensor after reset. With HSYNC, `invert_href` inverts that."""
 
     sync: Sync = Sync.HREF
     invert_vsync: bool = False
@@ -82,11 +80,11 @@ def may_zoom(registers: RegisterFile, sent: Readout) -> bool:
 
 
 def read_raster(registers: RegisterFile, sent: Readout) -> Raster:
-    """Of a sensor that has no dummy pixels, and its dummy rows after the picture."""
+    """Valid only without dummy pixels, and with the dummy rows after the picture."""
     row_clocks = 2 * LINE_PIXELS
     clocks_per_pclk = pclk_divider(registers) * 2 // sent.format.bytes_per_pixel
     halvings = (sent.rows // sent.height).bit_length() - 1
-    line_rows = min(1 << halvings + may_zoom(registers, sent), MOST_REDUCTION)
+    line_rows = min(1 << (halvings + may_zoom(registers, sent)), MOST_REDUCTION)
     # A line that is the mean of several rows cannot be sent before the last of them.
     first_row = sent.vstart + _ROW_LATENCY + line_rows - 1
     first_clock = first_row * row_clocks + 2 * (sent.hstart % LINE_PIXELS) + _CLOCK_LATENCY

@@ -1,7 +1,7 @@
 """When the video pins may be sampled."""
 
-# Table 4 of the datasheet, in ns. The worse of two readings counts: the window round PCLK's rise,
-# and the data's change after its fall, with a duty cycle as lopsided as XCLK's may be.
+# Table 4 of the datasheet, in ns. It gives set-up and hold at PCLK's rise, and also the data's
+# delay from its fall. The worse of the two counts, at the worst duty cycle that XCLK may have.
 _SETUP, _HOLD, _DATA_DELAY = 15.0, 8.0, 5.0
 _SHORTEST_PHASE = 0.45
 

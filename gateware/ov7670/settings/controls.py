@@ -3,8 +3,6 @@
 A field that one of the sensor's automatic loops owns is left out while that loop is on.
 """
 
-from __future__ import annotations
-
 import math
 import warnings
 
@@ -43,7 +41,7 @@ def control_fields(settings: Settings, timing: FrameTiming) -> FieldValues:
         reg.HAECC7.HISTOGRAM: settings.exposure_method is ExposureMethod.HISTOGRAM,
         **target_fields(settings.exposure_target),
         reg.COM9.GAIN_CEILING: settings.gain_ceiling.bit_length() - 2,
-        # The analogue gain ends at 31. The reference set keeps the digital gain from the loop.
+        # The analogue gain ends at 31. Only a higher ceiling lets the loop use the digital gain.
         reg.REG74.MANUAL: settings.gain_ceiling <= 32,
         **_banding(settings.banding, timing),
         **gamma_fields(settings.gamma),
@@ -70,7 +68,7 @@ def control_fields(settings: Settings, timing: FrameTiming) -> FieldValues:
 
 
 def warn_of_idle_controls(settings: Settings) -> None:
-    """Of those that are accepted though they do nothing, as `Settings` refuses the others."""
+    """Warn of the controls that `Settings` accepts although they have no effect."""
     changed = settings.to_dict(changed_only=True)
     for name in ("denoise", "defect_correction"):
         if settings.format is Format.BAYER and not settings.processed_bayer and name in changed:
@@ -84,7 +82,7 @@ def _manual_values(settings: Settings, timing: FrameTiming) -> FieldValues:
         rows = round(settings.exposure / 1000 / timing.row_time)
         rows = min(max(rows, 1), FRAME_ROWS + timing.dummy_rows - _UNEXPOSED_ROWS, 0xFFFF)
         values[reg.AECHH.EXPOSURE_HIGH] = rows >> 10
-        values[reg.AECH.byte] = rows >> 2 & 0xFF
+        values[reg.AECH.byte] = (rows >> 2) & 0xFF
         values[reg.COM1.EXPOSURE_LOW] = rows & 3
     if (gain := settings.gain) is not None:
         values[reg.GAIN.byte] = min(_GAIN_CODES, key=lambda code: abs(gain_of(code) - gain))
@@ -106,7 +104,7 @@ def _manual_values(settings: Settings, timing: FrameTiming) -> FieldValues:
 
 
 def target_fields(target: int | None) -> FieldValues:
-    """The band in which the loop rests, and the wider one beyond which it hurries.
+    """The exposure loop's dead band (AEB to AEW), and the band outside which it steps fast (VPT).
 
     Both are as wide as after a reset, when they lie around 108.
     """
@@ -121,7 +119,7 @@ def target_fields(target: int | None) -> FieldValues:
 
 
 # The doubling stages are switched on from the lowest bit up.
-_GAIN_CODES = [stages << 4 | fine for stages in (0, 1, 3, 7, 15) for fine in range(16)]
+_GAIN_CODES = [(stages << 4) | fine for stages in (0, 1, 3, 7, 15) for fine in range(16)]
 
 
 def gain_of(code: int) -> float:
@@ -153,7 +151,7 @@ def gamma_fields(gamma: float | None) -> FieldValues:
 
 
 def matrix_fields(saturation: float, hue: float) -> FieldValues:
-    """The reference matrix, with the U-V plane scaled and turned anticlockwise."""
+    """The reference matrix, with the U-V plane scaled and rotated anticlockwise."""
     cos, sin = (saturation * f(math.radians(hue)) for f in (math.cos, math.sin))
     columns = list(zip(V_ROW, U_ROW, strict=True))
     exact = [v * cos + u * sin for v, u in columns] + [u * cos - v * sin for v, u in columns]

@@ -1,7 +1,5 @@
 """Settings as a TOML file: the keywords of `Settings` at the top level, and `version = 1`."""
 
-from __future__ import annotations
-
 import json
 import tomllib
 from os import PathLike

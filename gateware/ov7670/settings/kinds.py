@@ -1,7 +1,5 @@
 """The kinds of value that a setting can take, each read alike from Python, TOML and options."""
 
-from __future__ import annotations
-
 import difflib
 import math
 import re
@@ -27,8 +25,10 @@ class Limits(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Kind(Generic[_T]):
-    """`parse(name, value)` normalises a value or raises SettingsError; `dump` turns the result into
+class ValueKind(Generic[_T]):
+    """How one kind of value is read, written and shown in help.
+
+    `parse(name, value)` normalises a value or raises SettingsError; `dump` turns the result into
     plain data that JSON and TOML can hold and that `parse` reads back.
 
     As text, a value is one of `words`, or a number within `limits` for each of `parts`.
@@ -52,7 +52,7 @@ def shown(value: object) -> str:
 
 
 def as_text(dumped: object) -> str:
-    """What a `Kind` has dumped, as a user would write it."""
+    """What a `ValueKind` has dumped, as a user would write it."""
     if isinstance(dumped, bool):
         return "on" if dumped else "off"
     parts = dumped if isinstance(dumped, list) else [dumped]
@@ -67,7 +67,7 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 
 def _word(value: object) -> str:
     if isinstance(value, bool):
-        return "on" if value else "off"
+        return as_text(value)
     return value.strip().lower().replace("_", "-") if isinstance(value, str) else shown(value)
 
 
@@ -77,10 +77,10 @@ def _parse_flag(name: str, value: object) -> bool:
     return _word(value) in _TRUE
 
 
-FLAG = Kind(metavar="on|off", parse=_parse_flag, words=("off", "on"))
+FLAG = ValueKind(metavar="on|off", parse=_parse_flag, words=("off", "on"))
 
 
-def choice(options: type[_Choice], aliases: dict[str, str] | None = None) -> Kind[_Choice]:
+def choice(options: type[_Choice], aliases: dict[str, str] | None = None) -> ValueKind[_Choice]:
     values = [option.value for option in options]
 
     def parse(name: str, value: object) -> _Choice:
@@ -92,12 +92,12 @@ def choice(options: type[_Choice], aliases: dict[str, str] | None = None) -> Kin
             )
         return options(word)
 
-    return Kind(
+    return ValueKind(
         metavar="|".join(values), parse=parse, dump=lambda option: option.value, words=tuple(values)
     )
 
 
-def number(low: float, high: float, *, unit: str = "", whole: bool = False) -> Kind[float]:
+def number(low: float, high: float, *, unit: str = "", whole: bool = False) -> ValueKind[float]:
     """A number within limits. As text it may end in its unit."""
     rule = f"{'a whole number' if whole else 'a number'} from {low:g} to {high:g}"
 
@@ -121,7 +121,7 @@ def number(low: float, high: float, *, unit: str = "", whole: bool = False) -> K
             )
         return nearest
 
-    return Kind(
+    return ValueKind(
         metavar=f"{low:g}..{high:g}",
         parse=parse,
         limits=Limits(low, high, whole, unit),
@@ -129,7 +129,7 @@ def number(low: float, high: float, *, unit: str = "", whole: bool = False) -> K
     )
 
 
-def one_of(*amounts: int, unit: str = "") -> Kind[int]:
+def one_of(*amounts: int, unit: str = "") -> ValueKind[int]:
     """One of a few whole numbers."""
     words = [str(amount) for amount in amounts]
 
@@ -139,10 +139,10 @@ def one_of(*amounts: int, unit: str = "") -> Kind[int]:
             raise SettingsError(f"{name} must be one of {', '.join(words)}, not {shown(value)}")
         return int(word)
 
-    return Kind(metavar="|".join(words), parse=parse, words=tuple(words))
+    return ValueKind(metavar="|".join(words), parse=parse, words=tuple(words))
 
 
-def pair(metavar: str, each: Kind[_T]) -> Kind[tuple[_T, _T]]:
+def pair(metavar: str, each: ValueKind[_T]) -> ValueKind[tuple[_T, _T]]:
     def parse(name: str, value: object) -> tuple[_T, _T]:
         parts = re.split(r"[,:]", value) if isinstance(value, str) else value
         if not isinstance(parts, list | tuple) or len(parts) != 2:
@@ -150,10 +150,10 @@ def pair(metavar: str, each: Kind[_T]) -> Kind[tuple[_T, _T]]:
         return each.parse(name, parts[0]), each.parse(name, parts[1])
 
     parts = tuple(metavar.split(","))
-    return Kind(metavar=metavar, parse=parse, dump=list, limits=each.limits, parts=parts)
+    return ValueKind(metavar=metavar, parse=parse, dump=list, limits=each.limits, parts=parts)
 
 
-def named(names: Mapping[str, _T | None], kind: Kind[_T]) -> Kind[_T | None]:
+def named(names: Mapping[str, _T | None], kind: ValueKind[_T]) -> ValueKind[_T | None]:
     """`kind`, or a word that stands for one of its values, or for None."""
 
     def parse(name: str, value: object) -> _T | None:
@@ -172,12 +172,12 @@ def named(names: Mapping[str, _T | None], kind: Kind[_T]) -> Kind[_T | None]:
         return word if word or value is None else kind.dump(value)
 
     metavar, words = "|".join([*names, kind.metavar]), (*names, *kind.words)
-    return Kind(
+    return ValueKind(
         metavar=metavar, parse=parse, dump=dump, words=words, limits=kind.limits, parts=kind.parts
     )
 
 
-def or_word(word: str, kind: Kind[_T]) -> Kind[_T | None]:
+def or_word(word: str, kind: ValueKind[_T]) -> ValueKind[_T | None]:
     """`kind`, or a word such as "auto", which is held as None."""
     return named({word: None}, kind)
 
@@ -198,5 +198,5 @@ def _parse_crop(name: str, value: object) -> Window | None:
     return None if _word(value) in ("none", "off") else Window.parse(_word(value))
 
 
-SIZE = Kind(metavar="NAME|WxH", parse=_parse_size, dump=lambda size: size.name)
-CROP = Kind(metavar="X,Y,W,H", parse=_parse_crop, dump=lambda crop: str(crop or "none"))
+SIZE = ValueKind(metavar="NAME|WxH", parse=_parse_size, dump=lambda size: size.name)
+CROP = ValueKind(metavar="X,Y,W,H", parse=_parse_crop, dump=lambda crop: str(crop or "none"))

@@ -1,7 +1,5 @@
 """Raw register writes that follow the generated table: reading them, and what they may not do."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterable, Mapping
 
@@ -14,11 +12,11 @@ from ..sensor.modes import Format, Sync
 from ..sensor.readout import least_scaler_delay, read_out
 from ..sensor.register_file import RegisterFile
 from ..sensor.signalling import read_signalling
-from .kinds import Kind, shown, suggestion
+from .kinds import ValueKind, shown, suggestion
 
 MOST_OVERRIDES = 1024
 LONGEST_DELAY = 10.0
-_SECONDS = {"s": 1, "ms": 1000, "us": 1_000_000}
+_PER_SECOND = {"s": 1, "ms": 1000, "us": 1_000_000}
 
 #: Many published tables make the frame this much taller; the capture core drops the rows.
 SPARE_ROWS = 2
@@ -59,7 +57,7 @@ def _delay(value: object) -> Delay:
     match = re.fullmatch(r"(\d+\.?\d*(?:e-?\d{1,2})?) ?(s|ms|us)", str(value)[:40])
     if not match:
         raise SettingsError(f"a delay is a time with its unit, such as 10ms, not {shown(value)}")
-    return Delay(float(match[1]) / _SECONDS[match[2]])
+    return Delay(float(match[1]) / _PER_SECOND[match[2]])
 
 
 def _step(item: object) -> Write | Delay:
@@ -109,7 +107,7 @@ def _dump(steps: tuple[Write | Delay, ...]) -> list[str]:
     ]
 
 
-OVERRIDES = Kind(metavar="REGISTER=VALUE", parse=_parse, dump=_dump)
+OVERRIDES = ValueKind(metavar="REGISTER=VALUE", parse=_parse, dump=_dump)
 
 
 def check_overrides(

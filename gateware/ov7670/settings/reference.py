@@ -47,7 +47,7 @@ _INDEX, _DATA = reg.lookup("RSVD_79"), reg.lookup("RSVD_C8")
 _HIDDEN = "01=F0 0F=00 10=7E 0A=80 0B=01 0C=0F 0D=20 09=80 02=C0 03=40 05=30"
 _LAST_INDEX = 0x26
 
-#: Registers behind the map: each takes its index in one register, and then its value in another.
+#: Indirect registers: each takes its index in one register, and then its value in another.
 HIDDEN_TABLE = (
     *(
         Write(register.address, int(number, 16))

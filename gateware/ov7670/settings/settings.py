@@ -39,7 +39,7 @@ from .kinds import (
     CROP,
     FLAG,
     SIZE,
-    Kind,
+    ValueKind,
     choice,
     named,
     number,
@@ -51,10 +51,10 @@ from .kinds import (
 )
 from .overrides import OVERRIDES, check_overrides
 from .sizes import check_bayer_size, check_ov7675_size
-from .syncs import RANGE_CODES, check_hsync, check_range, ranges_for
+from .syncs import RANGE_CODES, check_ccir656, check_hsync, ranges_for
 
-#: Of stored settings. A release that changes a name, a meaning or a default must raise it, and
-#: still give older files what they meant.
+#: The version of stored settings. A release that changes a name, a meaning or a default must raise
+#: it, and still give older files what they meant.
 VERSION = 1
 LEAST_FPS, MOST_FPS = 0.5, 30
 MOST_SATURATION = 2
@@ -76,16 +76,16 @@ _TINTS = {
 }
 
 
-class Description(NamedTuple):
+class SettingDescription(NamedTuple):
     """One setting, for whatever lists them: options, help and documents."""
 
     default: Any
-    kind: Kind[Any]
+    kind: ValueKind[Any]
     help: str
 
 
-def _setting(default: object, kind: Kind[Any], help: str) -> Any:
-    return field(metadata={"description": Description(kind.parse("", default), kind, help)})
+def _setting(default: object, kind: ValueKind[Any], help: str) -> Any:
+    return field(metadata={"description": SettingDescription(kind.parse("", default), kind, help)})
 
 
 _FORMAT = choice(Format, {"gray": "grey", "yuv": "yuv422", "raw": "bayer"})
@@ -114,8 +114,8 @@ class Settings:
     Every setting is a keyword, and takes its own type or the text that an option would have:
     `Settings(size="vga", format="yuv422", mirror=True, exposure=10)`. None stands for "auto".
     Without a `size`, the picture is the crop's size if there is a crop, VGA for Bayer, else QVGA.
-    `exposure_target` brings the `exposure_method` that it needs, `processed_bayer` its `format`,
-    and `sync` its `output_range`.
+    Three settings change another's default to what they need: `exposure_target` that of
+    `exposure_method`, `processed_bayer` that of `format`, and `sync` that of `output_range`.
     """
 
     size: Size = _setting("qvga", SIZE, "vga, cif, qvga, qcif, qqvga, or even from 40x30 to CIF.")
@@ -189,7 +189,7 @@ class Settings:
             sent = read_out(self._registers, self.sensor)
             check_hsync(self._registers, sent, match_display=self.match_display)
         elif self.sync is Sync.CCIR656:
-            check_range(self._registers, self.sync, self.format, self.output_range)
+            check_ccir656(self._registers, self.format, self.output_range)
 
     @cached_property
     def scaling(self) -> Scaling:
@@ -213,7 +213,7 @@ class Settings:
 
     @cached_property
     def _registers(self) -> RegisterFile:
-        """Those that the gateware depends on, as the overrides leave them."""
+        """The registers that the gateware depends on, as the overrides leave them."""
         registers = RegisterFile()
         registers.update(layout_fields(self.layout) | sync_fields(self.sync))
         registers.update({reg.MVFP.MIRROR: self.mirror, reg.MVFP.FLIP: self.flip})
@@ -242,8 +242,8 @@ class Settings:
     def replace(self, /, **changes: object) -> Settings:
         """A copy with some settings changed, checked like any other."""
         values = {name: getattr(self, name) for name in DESCRIPTIONS}
-        kind = Settings if "overrides" in changes else type(self)
-        return kind(**values | _implied_by(changes, values) | changes)
+        cls = Settings if "overrides" in changes else type(self)  # New overrides are checked.
+        return cls(**values | _implied_by(changes, values) | changes)
 
     def to_dict(self, *, changed_only: bool = False) -> dict[str, Any]:
         """Plain data for JSON or TOML. `changed_only` drops defaults other than size and format."""
@@ -289,6 +289,7 @@ class Settings:
 
     def _check_exposure(self) -> None:
         if self.exposure is not None and self.exposure > 1000 / self.fps:
+            # Both suggestions are rounded down to tenths, so that they are accepted.
             raise SettingsError(
                 f"an exposure of {self.exposure:g} ms is longer than a frame at {self.fps:g} fps; "
                 f"use exposure={10_000 // self.fps / 10:g}, or fps={10_000 // self.exposure / 10:g}"
@@ -319,7 +320,9 @@ def flashed_settings(data: Mapping[str, object]) -> Settings:
 
 
 #: Every setting by name, in the order of the class.
-DESCRIPTIONS: dict[str, Description] = {f.name: f.metadata["description"] for f in fields(Settings)}
+DESCRIPTIONS: dict[str, SettingDescription] = {
+    f.name: f.metadata["description"] for f in fields(Settings)
+}
 _DEFAULTS = {name: description.default for name, description in DESCRIPTIONS.items()}
 
 _PROCESSED = tuple(format for format in Format if format is not Format.BAYER)
@@ -335,7 +338,7 @@ _ONLY_FOR = {
 
 
 def _implied_by(given: Mapping[str, object], others: Mapping[str, Any]) -> dict[str, object]:
-    """What the `given` settings need of the `others`."""
+    """The values that the `given` settings require in place of some of the `others`."""
     values = parse_values(given)
     implied: dict[str, object] = {}
     if values.get("exposure_target") is not None:

@@ -16,16 +16,16 @@ from .controls import control_fields, warn_of_idle_controls
 from .settings import Settings, expect_settings
 from .table import MaskedWrite, Steps, changed_fields, check_runtime_change, start_up_table
 
-_MOST_DUMMY_ROWS = 0x7F  # the lock writes one byte, and needs room in it to stretch a frame
+_MOST_DUMMY_ROWS = 0x7F  # the frame lock writes only DM_LNL, and must be able to add rows
 
 
 @dataclass(frozen=True, kw_only=True)
 class Setup:
     """A sensor's register `table`, and the `timing` and `layout` of what it then sends.
 
-    With a `period`, in XCLK cycles, the table's dummy rows bring a frame to within a row of that,
-    and no longer. Whoever asked for it is to add one more row to some frames, and `timing` has
-    the mean rate.
+    With a `period`, in XCLK cycles, the table's dummy rows make a frame at most that long, and less
+    than a row shorter. The frame lock makes up the difference by adding a row to some frames, and
+    `timing` has the mean rate.
     """
 
     settings: Settings
@@ -38,7 +38,7 @@ class Setup:
     def derive(
         cls, settings: Settings, xclk_freq: Frequency, *, period: int | None = None
     ) -> "Setup":
-        """`period` is a wish: it is dropped if `settings` ask for another rate."""
+        """`period` is only a request: it is dropped if `settings` ask for another rate."""
         expect_settings(settings)
         xclk_freq = frequency(xclk_freq, "xclk_freq")
         clocks = _clocks(settings, xclk_freq)
@@ -118,7 +118,7 @@ def _padded(
         return None
     clocks = clocks | {reg.DM_LNL.byte: rows}
     timing = _timing(settings, xclk_freq, clocks)
-    # An override may have the last word on the rows.
+    # An override may have changed the rows again.
     if timing.dummy_rows != rows or timing.frame_xclks != row * (FRAME_ROWS + rows):
         return None
     slowest_fps = timing.slowest_fps * fps / timing.fps

@@ -1,7 +1,5 @@
 """What HSYNC and CCIR656 need of the other settings, and of the registers that overrides leave."""
 
-from __future__ import annotations
-
 from ..errors import SettingsError
 from ..sensor import registers as reg
 from ..sensor.modes import Format, OutputRange, Sync
@@ -13,7 +11,7 @@ RANGE_CODES = {OutputRange.FULL: 3, OutputRange.FROM_01: 2, OutputRange.FROM_10:
 
 
 def ranges_for(sync: Sync, format: Format) -> list[OutputRange]:
-    """Those in which no picture imitates a sync code, the widest first."""
+    """The output ranges in which no picture imitates a sync code, the widest first."""
     if sync is not Sync.CCIR656:
         return list(OutputRange)
     if format in (Format.RGB565, Format.RGB555, Format.RGB444):  # They drop the low bits.
@@ -21,16 +19,15 @@ def ranges_for(sync: Sync, format: Format) -> list[OutputRange]:
     return [OutputRange.FROM_01, OutputRange.FROM_10]
 
 
-def check_range(
-    registers: RegisterFile, sync: Sync, format: Format, output_range: OutputRange
-) -> None:
-    widest = ranges_for(sync, format)[0]
+def check_ccir656(registers: RegisterFile, format: Format, output_range: OutputRange) -> None:
+    allowed = ranges_for(Sync.CCIR656, format)
+    widest = allowed[0]
     if registers[reg.COM15.RANGE] <= max(RANGE_CODES[widest], 1):  # 0 and 1 mean the same.
         return
     cure = f"use output_range={widest}"
-    if output_range in ranges_for(sync, format):
+    if output_range in allowed:
         field = reg.COM15.RANGE
-        value = registers[reg.COM15] & ~field.mask | field.place(RANGE_CODES[widest])
+        value = (registers[reg.COM15] & ~field.mask) | field.place(RANGE_CODES[widest])
         cure = f"end the overrides with COM15=0x{value:02X}"
     raise SettingsError(
         f"in a range wider than {widest}, {format} could imitate the codes of ccir656; {cure}"
@@ -40,7 +37,7 @@ def check_range(
 def check_hsync(registers: RegisterFile, sent: Readout, *, match_display: bool) -> None:
     """The lines are counted, so refuse whatever moves them in a way that no document gives."""
     dummy_pixels = registers[reg.EXHCL] or registers[reg.EXHCH.DUMMY_HIGH]
-    for is_so, cause, cure in (
+    for applies, cause, cure in (
         (
             may_zoom(registers, sent),
             "the zoom or a size preset",
@@ -58,7 +55,7 @@ def check_hsync(registers: RegisterFile, sent: Readout, *, match_display: bool) 
             "end the overrides with 0x4D=0xC0",
         ),
     ):
-        if is_so:
+        if applies:
             raise SettingsError(
                 f"sync=hsync cannot find the lines with {cause}; {cure}, or use sync=href"
             )

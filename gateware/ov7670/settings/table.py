@@ -1,16 +1,14 @@
 """The register writes that set a sensor up, and those that change one that is running."""
 
-from __future__ import annotations
-
-from itertools import zip_longest
 from typing import NamedTuple
 
 from sccb_master import Delay, Write
+from sccb_master.tables import Table
 
 from ..errors import SettingsError
 from ..sensor import registers as reg
 from ..sensor.modes import Format
-from ..sensor.register_file import FieldValues, RegisterFile, is_reset
+from ..sensor.register_file import FieldValues, RegisterFile
 from .reference import HIDDEN_TABLE, REFERENCE
 from .settings import Settings
 
@@ -32,9 +30,9 @@ BUILT_IN = (
     "match_display",
     "overrides",
 )
-_LOOP_OUTPUTS = (reg.AECHH, reg.COM1)  # those that the reference set lacks
+_LOOP_OUTPUTS = (reg.AECHH, reg.COM1)  # written by the exposure loop, and not in REFERENCE
 _LOOPS = reg.COM8.AEC.mask | reg.COM8.AGC.mask | reg.COM8.AWB.mask
-_REQUEST = reg.STR_OPT.ENABLE
+_STROBE = reg.STR_OPT.ENABLE
 
 
 class MaskedWrite(NamedTuple):
@@ -48,10 +46,10 @@ class MaskedWrite(NamedTuple):
 def start_up_table(
     layout: FieldValues, clocks: FieldValues, controls: FieldValues, overrides: Steps
 ) -> Steps:
-    """Everything to send to a sensor, from what each concern asks of its registers.
+    """Everything to send to a sensor, for these values of its fields.
 
     A soft reset and its wait come first, then TSLB with AUTO_WINDOW clear. The layout, the
-    reference set and the controls follow while COM8's loops rest, and CLKRC after them all. Only a
+    reference set and the controls follow while COM8's loops are off, and then CLKRC. Only a
     strobe's request and the overrides are later. A control outside the reference set is not written
     if it is at the sensor's reset value.
 
@@ -77,16 +75,16 @@ def start_up_table(
         Write(reg.COM7.address, reg.COM7.RESET.mask),
         write(first),
         write(reg.COM8, without=_LOOPS),
-        *(write(r, without=_REQUEST.mask * (r is reg.STR_OPT)) for r in body if r not in last),
+        *(write(r, without=_STROBE.mask * (r is reg.STR_OPT)) for r in body if r not in last),
         *HIDDEN_TABLE,
         *map(write, last),
-        *([write(reg.STR_OPT)] if final[_REQUEST] else []),
+        *([write(reg.STR_OPT)] if final[_STROBE] else []),
         *overrides,
     )
     left = RegisterFile(steps)
     if left[reg.TSLB.AUTO_WINDOW]:
         steps += (Write(reg.TSLB.address, left[reg.TSLB] & ~reg.TSLB.AUTO_WINDOW.mask),)
-    return _wait_after_resets(steps)
+    return tuple(Table(steps, addr_width=8).with_reset_waits(RESET_WAIT).steps)
 
 
 def check_runtime_change(old: Settings, new: Settings) -> None:
@@ -110,23 +108,13 @@ def changed_fields(before: FieldValues, after: FieldValues) -> tuple[MaskedWrite
             writes[field.address] = MaskedWrite(
                 register, mask | field.mask, bits | field.place(int(value))
             )
-    if not (after[_REQUEST] and _REQUEST.address in writes):
+    if not (after[_STROBE] and _STROBE.address in writes):
         return tuple(writes.values())
-    del writes[_REQUEST.address]
-    # It fires as the request rises, in the mode that was set before.
+    del writes[_STROBE.address]
+    # The strobe fires as ENABLE rises, in the mode that was set before.
     mode = reg.STR_OPT.MODE
     return (
         *writes.values(),
-        MaskedWrite(reg.STR_OPT, _REQUEST.mask | mode.mask, mode.place(after[mode])),
-        MaskedWrite(reg.STR_OPT, _REQUEST.mask, _REQUEST.mask),
+        MaskedWrite(reg.STR_OPT, _STROBE.mask | mode.mask, mode.place(after[mode])),
+        MaskedWrite(reg.STR_OPT, _STROBE.mask, _STROBE.mask),
     )
-
-
-def _wait_after_resets(steps: Steps) -> Steps:
-    result: list[Write | Delay] = []
-    for step, following in zip_longest(steps, steps[1:]):
-        result.append(step)
-        waits = isinstance(following, Delay) and following.seconds >= RESET_WAIT.seconds
-        if is_reset(step) and not waits:
-            result.append(RESET_WAIT)
-    return tuple(result)

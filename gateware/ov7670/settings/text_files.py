@@ -1,7 +1,5 @@
 """Read a text file however an editor saved it."""
 
-from __future__ import annotations
-
 import codecs
 import re
 from os import PathLike
