@@ -61,7 +61,7 @@ class Board:
         pulled = (pin for pin in self.pulled_high.split() if pin not in self.tied_high.split())
         object.__setattr__(self, "pulled_high", " ".join(pulled))
         family_of(self._platform)
-        _ = self.clock_freq
+        _ = self.clock_freq  # These raise `BoardError` for a mistake.
         self.pin_users([])
         for output in self.outputs:
             self.pin_users([output])
@@ -132,14 +132,15 @@ class Board:
 
     @cached_property
     def sdram_fault(self) -> str | None:
-        """Why the gateware cannot drive the platform's SDRAM, if there is one that it should."""
+        """Why the gateware cannot drive the platform's SDRAM. None if it can, or none is wanted."""
         if self.sdram is None or SDRAM not in self.pins.resources:
             return None
         if not self.family.drives_sdram:
             return "the gateware drives one only from an ECP5"
-        widths = self.pins.widths(SDRAM)
-        if (shape := (widths.get("dq", 0), 2 ** widths.get("ba", 0))) != (16, 4):
-            return "it has {} bits and {} banks, and the gateware needs 16 and 4".format(*shape)
+        signals = self.pins.signals(SDRAM)
+        bits, banks = len(signals.get("dq", ())), 2 ** len(signals.get("ba", ()))
+        if (bits, banks) != (16, 4):
+            return f"it has {bits} bits and {banks} banks, and the gateware needs 16 and 4"
         for users in (self.pin_users([]), *(self.pin_users([each]) for each in self.outputs)):
             if taken := [pin for pin in self.pins.of(SDRAM) if pin in users]:
                 return f"{users[taken[0]]} has its pin {taken[0]}"

@@ -25,18 +25,14 @@ class PlatformPins:
         return pin
 
     def of(self, *keys: ResourceKey) -> list[str]:
-        """The package pins of those of these resources that the platform has."""
+        """The package pins of these resources. Any that the platform lacks is skipped."""
         resources = (self.resources[key] for key in keys if key in self.resources)
         return [self.package_pin(pin) for each in resources for pin in _pin_names(each)]
 
     def frequency(self, key: ResourceKey) -> float | None:
-        """That of a resource which is an oscillator."""
+        """An oscillator's hertz, or None for any other resource."""
         clock = getattr(self.resources.get(key), "clock", None)
         return float(clock.frequency) if clock else None
-
-    def widths(self, key: ResourceKey) -> dict[str, int]:
-        """How many pins each signal of a resource has."""
-        return {name: len(pins) for name, pins in self.signals(key).items()}
 
     def signals(self, key: ResourceKey) -> dict[str, list[str]]:
         """The pins of each signal of a resource."""

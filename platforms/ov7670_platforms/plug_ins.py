@@ -64,7 +64,7 @@ def check_pin_names(sinks: Iterable[Sink]) -> None:
 
 
 def sink_gateware(sink: Sink, feed: Feed) -> wiring.Component:
-    """The sink's component, unless one of its members or pins would be left with nothing."""
+    """The sink's component. Raises `ArgumentError` if a member or pin would be unconnected."""
     if type(sink).attach is not Sink.attach:
         return Sink.gateware(sink, feed)
     component = sink.gateware(feed)

@@ -69,7 +69,7 @@ def run_tool(
         except OSError as error:
             raise ToolError(f"{name} could not be started: {error.strerror}") from error
         try:
-            for line in _lines_of(tool, patience=LONGEST_SILENCE if watch else None):
+            for line in _lines_of(tool, timeout=LONGEST_SILENCE if watch else None):
                 lines.append(line)
                 if watch:
                     watch(line)
@@ -86,7 +86,7 @@ def run_tool(
     return output
 
 
-def _lines_of(tool: subprocess.Popen[str], *, patience: float | None) -> Iterator[str]:
+def _lines_of(tool: subprocess.Popen[str], *, timeout: float | None) -> Iterator[str]:
     """Through a thread, as a pipe cannot be read with a time limit on every system."""
     lines: queue.SimpleQueue[str] = queue.SimpleQueue()
 
@@ -99,7 +99,7 @@ def _lines_of(tool: subprocess.Popen[str], *, patience: float | None) -> Iterato
 
     threading.Thread(target=read, daemon=True).start()
     try:
-        yield from iter(lambda: lines.get(timeout=patience), "")
+        yield from iter(lambda: lines.get(timeout=timeout), "")
     except queue.Empty:
         raise Stalled(f"the tool printed nothing for {LONGEST_SILENCE / 60:g} minutes") from None
 

@@ -52,7 +52,7 @@ def load_class(path: Path, name: str) -> Callable[..., Any]:
 def blaming(paths: Collection[Path]) -> Iterator[None]:
     """Turn what code from one of these files raises into one line, which names the place.
 
-    So too with what Amaranth has against a design that has such code in it.
+    Amaranth's own errors about a design that has such code in it become one line too.
     """
     try:
         yield

@@ -57,11 +57,7 @@ class Wiring:
     def jobs(self) -> list[tuple[str, str, PinJob]]:
         """Each of the `wires`, and what it needs of its pin."""
         return [
-            (
-                self._label(signal, index if len(pins) > 1 else None),
-                pin,
-                self._job(signal),
-            )
+            (self._label(signal, index if len(pins) > 1 else None), pin, self._job(signal))
             for signal, pins in self.pins().items()
             for index, pin in enumerate(pins)
         ]
@@ -101,7 +97,7 @@ class CameraWiring(Wiring):
         return (8,) if signal == "d" else (1,)
 
     def check(self, signalling: Signalling) -> None:
-        """Raise `BoardError` if a wire is missing that a sensor which signals so needs."""
+        """Raise `BoardError` if a sync wire that `signalling` needs is missing."""
         for signal in ("vsync", "href"):
             if not self.pins()[signal] and signal not in signalling.unused_pins:
                 raise BoardError(

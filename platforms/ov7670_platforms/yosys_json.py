@@ -20,7 +20,7 @@ class Cell(TypedDict):
     connections: dict[str, list[Bit]]
 
 
-class Top(TypedDict):
+class TopModule(TypedDict):
     ports: dict[str, Net]
     netnames: dict[str, Net]
     cells: dict[str, Cell]
@@ -50,7 +50,7 @@ class NetlistFile:
 
     def __init__(self, path: Path) -> None:
         self._path, self._contents = path, json.loads(path.read_bytes())
-        self.top: Top = self._contents["modules"]["top"]
+        self.top: TopModule = self._contents["modules"]["top"]
 
     def save(self) -> None:
         self._path.write_text(json.dumps(self._contents))

@@ -24,10 +24,10 @@ class Family(ABC, Generic[PLL]):
     BLOCK_RAM_BITS: ClassVar[int]
     # Each shape of a block RAM: its bits a word, its words, and the bits that are written together.
     BLOCK_RAM_SHAPES: ClassVar[tuple[tuple[int, int, int], ...]]
-    # In flip-flops, as Yosys's memory libraries have them.
+    # The costs in Yosys's memory libraries, where a flip-flop costs 1.
     BLOCK_RAM_COST: ClassVar[int]
     LOGIC_RAM_BIT_COST: ClassVar[float]
-    BLOCK_RAMS_KEPT: ClassVar[int]  # for FIFOs, tables and line buffers
+    BLOCK_RAMS_KEPT = 10  # from the frame store, for FIFOs, tables and line buffers
     tools: ClassVar[tuple[str, str, str]]  # to synthesise, to place and route, and to pack
     bitstream_suffix: ClassVar[str]
     synthesis: ClassVar[dict[str, str]]  # overrides of Amaranth's Yosys script
@@ -52,7 +52,7 @@ class Family(ABC, Generic[PLL]):
 
     @abstractmethod
     def plan_clocks(self, oscillator_freq: float, wanted: Mapping[str, Clock]) -> Clocks[PLL]:
-        """Make these, and the pixel clock as ``sync`` unless that is one; or raise `BoardError`."""
+        """Solve the PLLs, or raise `BoardError`. ``sync`` is the pixel clock unless `wanted`."""
 
     @abstractmethod
     def make_clocks(

@@ -41,7 +41,6 @@ class ECP5(Family[Chain]):
         *((bits, 18432 // bits, 9) for bits in (9, 18, 36)),
     )
     BLOCK_RAM_COST, LOGIC_RAM_BIT_COST = 128, 1 / 16
-    BLOCK_RAMS_KEPT = 10
     tools = ("yosys", "nextpnr-ecp5", "ecppack")
     bitstream_suffix = ".bit"
     synthesis: ClassVar[dict[str, str]] = {"synth_opts": "-nowidelut"}
@@ -139,8 +138,8 @@ def _pixel_plls(oscillator_freq: float, ratios: dict[str, int], lags: dict[str, 
     solve = partial(ECP5PLL.solve, base_freq=PIXEL_FREQ, tolerance=PIXEL_FREQ_TOLERANCE, lags=lags)
     if only := solve(oscillator_freq, ratios=ratios):
         return (only,)
-    # Four clocks leave no output for the loop. Those that are as fast as ``sync`` then go behind,
-    # since the others drive the monitor, which minds jitter most.
+    # Four clocks leave no output for the feedback, so cascade two PLLs. The second makes the clocks
+    # that are as fast as ``sync``, since the others drive the monitor, which minds jitter most.
     behind = {name: ratio for name, ratio in ratios.items() if ratio == ratios["sync"]}
     front = {name: ratio for name, ratio in ratios.items() if name not in behind}
     first = solve(oscillator_freq, ratios=front) if "pix" in front else None

@@ -33,8 +33,8 @@ _LOOP_FILTER = {
 class ECP5PLL:
     """CLKOP = `input_freq` * `feedback_div` / `input_div` = VCO / `loop_div` closes the loop.
 
-    Each named clock is the VCO over its divider, and late by its part of a period in `lags`. One
-    that happens to equal CLKOP comes out there, and only then is there room for four.
+    Each named clock is the VCO over its divider, delayed by its fraction of a period in `lags`.
+    There are three further outputs, so a fourth clock fits only if one of them equals CLKOP.
     """
 
     input_freq: float
@@ -98,7 +98,7 @@ class ECP5PLL:
 
     @property
     def parameters(self) -> dict[str, int | str]:
-        """Those of the EHXPLLL cell that depend on the clocks."""
+        """The EHXPLLL cell's parameters that depend on the clocks."""
         parameters: dict[str, int | str] = {
             "CLKI_DIV": self.input_div,
             "CLKFB_DIV": self.feedback_div,

@@ -1,16 +1,16 @@
 """Input registers on a falling edge, which Amaranth can make only with an inverter in the clock.
 
-That would make the clock later than the camera holds its data, so the I/O cell does its work.
+Its delay would break the camera's hold time, so the netlist is changed to invert in the I/O cell.
 """
 
-from ..yosys_json import Bit, Top
+from ..yosys_json import Bit, TopModule
 
 # By type: the inputs, the output, and the parameter that holds the table.
 _LUTS = {"SB_LUT4": (("I0", "I1", "I2", "I3"), "O", "LUT_INIT"), "LUT4": ("ABCD", "Z", "INIT")}
 
 
-def ice40_falling_edges(top: Top) -> None:
-    """Take each cell's second register. NEG_TRIGGER would also turn the tile's other pin round."""
+def ice40_falling_edges(top: TopModule) -> None:
+    """Use D_IN_1, the falling-edge register. NEG_TRIGGER would affect the tile's other pin too."""
     inverses = _inverses(top)
     for cell in top["cells"].values():
         wires = cell["connections"]
@@ -20,7 +20,7 @@ def ice40_falling_edges(top: Top) -> None:
                 cell["port_directions"]["D_IN_1"] = "output"
 
 
-def ecp5_falling_edges(top: Top) -> None:
+def ecp5_falling_edges(top: TopModule) -> None:
     inverses = _inverses(top)
     for cell in top["cells"].values():
         if cell["attributes"].get("ioff_dir") == "input":
@@ -28,8 +28,8 @@ def ecp5_falling_edges(top: Top) -> None:
                 cell["connections"]["CLK"], cell["parameters"]["CLKMUX"] = [inverses[clock]], "INV"
 
 
-def _inverses(top: Top) -> dict[Bit, Bit]:
-    """By the output of each LUT that only inverts, its input."""
+def _inverses(top: TopModule) -> dict[Bit, Bit]:
+    """Map the output of each LUT that is a plain inverter to its input."""
     found: dict[Bit, Bit] = {}
     for cell in top["cells"].values():
         if cell["type"] in _LUTS:

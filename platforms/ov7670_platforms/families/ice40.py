@@ -26,7 +26,7 @@ from .spram import SPRAMs
 _UP5K = "iCE40UP5K"
 _UP5K_PLL_PIN = "35"
 _UP5K_LED_PINS = ("39", "40", "41")
-_FAST_RATIO = 5  # of the one other clock that there can be to the pixel clock, as DVI needs
+_FAST_RATIO = 5  # The only other clock is this multiple of the pixel clock, as DVI needs.
 _DDR_OUTPUT = 0b010001  # SB_IO's PIN_TYPE; the input is unregistered, to leave its clock free
 
 
@@ -39,7 +39,6 @@ class ICE40(Family[ICE40PLL]):
     BLOCK_RAM_BITS = 4096
     BLOCK_RAM_SHAPES = ((2, 2048, 2), (4, 1024, 4), (8, 512, 8), (16, 256, 1))
     BLOCK_RAM_COST, LOGIC_RAM_BIT_COST = 64, 1
-    BLOCK_RAMS_KEPT = 10
     tools = ("yosys", "nextpnr-ice40", "icepack")
     bitstream_suffix = ".bin"
     # Yosys 0.71 lets the undefined bits in a block RAM's initial contents spoil defined ones, which
@@ -107,7 +106,7 @@ class ICE40(Family[ICE40PLL]):
         m.submodules.pixel_clock = Instance(
             "SB_GB", i_USER_SIGNAL_TO_GLOBAL_BUFFER=ring[0], o_GLOBAL_BUFFER_OUTPUT=pixel_clock
         )
-        # That is too lopsided for XCLK in Table 4, which is made half a cycle longer.
+        # Table 4 allows XCLK no duty cycle of 40 %, so it stays high for half a fast cycle more.
         xclk = Cat(ring[0] | ring[1], ring[0]), fastest
         return ClockSignals({"sync": pixel_clock, fastest: output}, locked, xclk)
 
@@ -115,7 +114,7 @@ class ICE40(Family[ICE40PLL]):
         self, m: Module, port: io.SingleEndedPort, bits: Value, *, domain: str, name: str
     ) -> None:
         def register(value: Value, role: str) -> Value:
-            """One that synthesis does not merge with its like, so it can sit beside its pin."""
+            """A flip-flop that synthesis may not merge with a twin, so it can sit by its pin."""
             if isinstance(bits, Const):
                 return value
             result = Signal(name=f"{name}_{role}")
@@ -160,7 +159,7 @@ class ICE40(Family[ICE40PLL]):
         pins = [_pin(port) for port in ports]
         if self.device != _UP5K or sorted(pins) != list(_UP5K_LED_PINS):
             return super().drive_leds(m, ports, lights)
-        # These pins are current sinks, and boards give their LEDs no resistors: 2 mA each.
+        # These pins are constant-current drivers, and boards fit no resistors: 2 mA each.
         connections: list[tuple[str, str, str | Value | IOValue]] = []
         for channel, index in enumerate(map(pins.index, _UP5K_LED_PINS)):
             connections += [

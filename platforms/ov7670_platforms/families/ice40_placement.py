@@ -9,7 +9,7 @@ from statistics import mean
 from ov7670.video.dvi import SERIALISER
 
 from ..tools import run_tool
-from ..yosys_json import Bit, Cell, NetlistFile, Top
+from ..yosys_json import Bit, Cell, NetlistFile, TopModule
 
 # By device: the last column and row of logic, and the columns that hold block RAM instead.
 _GRIDS = {
@@ -48,7 +48,7 @@ def place_near_pins(
     _buffer_input_clocks(netlist.top, tiles, free)
 
 
-def _place_ddr_registers(device: str, top: Top, tiles: dict[str, Tile]) -> None:
+def _place_ddr_registers(device: str, top: TopModule, tiles: dict[str, Tile]) -> None:
     """A register on a ``D_OUT_1`` has half a cycle, 4 ns, which allows only the wire to a
     neighbouring tile. Left to itself, nextpnr finds that tile for all of them on few seeds.
     """
@@ -68,8 +68,8 @@ def _place_ddr_registers(device: str, top: Top, tiles: dict[str, Tile]) -> None:
             taken[tile] += 1
 
 
-def _gather_serialiser(device: str, top: Top, tiles: dict[str, Tile]) -> None:
-    """Put it midway between its pins, which may lie on opposite edges.
+def _gather_serialiser(device: str, top: TopModule, tiles: dict[str, Tile]) -> None:
+    """Put the DVI serialiser midway between its pins, which may lie on opposite edges.
 
     nextpnr draws each lane towards its own pin, and their common strobe then arrives too late.
     """
@@ -90,7 +90,8 @@ def _gather_serialiser(device: str, top: Top, tiles: dict[str, Tile]) -> None:
     groups: defaultdict[str, list[Cell]] = defaultdict(list)
     for cell in cells.values():
         if bits.intersection(cell["connections"].get("Q", ())):
-            groups[str([cell["connections"].get(port) for port in "CERS"])].append(cell)
+            control_set = [cell["connections"].get(port) for port in ("C", "E", "R", "S")]
+            groups[str(control_set)].append(cell)
     for group in groups.values():
         for index, cell in enumerate(group):
             if index % _CELLS_PER_TILE == 0:
@@ -98,10 +99,10 @@ def _gather_serialiser(device: str, top: Top, tiles: dict[str, Tile]) -> None:
             cell["attributes"]["BEL"] = f"X{x}/Y{y}/lc{index % _CELLS_PER_TILE}"
 
 
-def _buffer_input_clocks(top: Top, tiles: dict[str, Tile], free: list[Tile]) -> None:
+def _buffer_input_clocks(top: TopModule, tiles: dict[str, Tile], free: list[Tile]) -> None:
     """Give a pin that clocks input registers, as PCLK does, the nearest global buffer.
 
-    nextpnr takes any. One across the chip makes the clock later than the camera holds its data.
+    nextpnr takes any. One across the chip delays the clock beyond the camera's hold time.
     """
     pads = {name: cell for name, cell in top["cells"].items() if cell["type"] == "SB_IO"}
     clocks = [cell["connections"].get("INPUT_CLK") for cell in pads.values()]

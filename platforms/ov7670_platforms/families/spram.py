@@ -64,10 +64,10 @@ class SPRAM(RAM):
 
 @dataclass(frozen=True)
 class SPRAMs(Memory):
-    ram_bytes: int = _NIBBLES // 2 << _ROW_BITS
+    ram_bytes: int = (_NIBBLES // 2) << _ROW_BITS
 
     def ram_words(self, width: int) -> int:
-        return _NIBBLES // math.ceil(width / 4) << _ROW_BITS
+        return (_NIBBLES // math.ceil(width / 4)) << _ROW_BITS
 
     def ram(self, *, width: int, depth: int) -> RAM:
         return SPRAM(width=width, depth=depth)

@@ -80,7 +80,7 @@ class Sink(Peripheral):
 
     def gateware(self, feed: Feed) -> Component:
         """A new component, whose members say what it needs."""
-        # A component goes by the name of its class.
+        # The viewfinder names a component after its class, so give it the sink's class name.
         named: type[Attached] = type(type(self).__name__, (Attached,), {})
         return named(self.attach, feed, self.members)
 

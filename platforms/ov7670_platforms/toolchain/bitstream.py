@@ -24,7 +24,7 @@ from ..wiring import BoardError
 from ..yosys_json import RouteReport
 from .block_rams import check_block_rams
 from .flow import Flow
-from .timing import Timing, domain_of, read_timing, timing_misses
+from .timing import TimingReport, domain_of, read_timing, timing_misses
 
 WORK_FOLDER = "ov7670-work"
 #: Opens a line of progress that is worth keeping on the screen.
@@ -136,7 +136,7 @@ def _route(
         except Stalled as stall:
             failure = str(stall)
         else:
-            failure = "; ".join(timing_misses(cast(Timing, report)))
+            failure = "; ".join(timing_misses(cast(TimingReport, report)))
             routed = report, failure
         if not failure:
             break
@@ -153,7 +153,7 @@ class Netlist(Flow):
         self._design = design
         super().__init__(BoardTop(design), design.board.platform(), work)
 
-    def _timing(self, found: RouteReport) -> Timing:
+    def _timing(self, found: RouteReport) -> TimingReport:
         design, nets = self._design, self._netlist.top["netnames"]
         arrivals = {name: c.arrival for name, c in design.clocks.wanted.items() if c.arrival}
         return read_timing(found, nets, design.clock_limits, arrivals)

@@ -19,17 +19,17 @@ _ROM_BIT_COST = 1 / 16
 
 def check_block_rams(design: Design) -> None:
     """Raise `BoardError` if the design needs more than its FPGA has."""
-    counts, there = count_block_rams(design), design.board.family.placeable_block_rams
-    if counts.total() > there:
+    counts, available = count_block_rams(design), design.board.family.placeable_block_rams
+    if counts.total() > available:
         shares = ", ".join(f"{part} {count}" for part, count in counts.most_common() if count)
         raise BoardError(
             f"the design does not fit {design.board.name}: it needs {counts.total()} block RAMs of"
-            f" {there} ({shares}); use a smaller size, or leave something out"
+            f" {available} ({shares}); use a smaller size, or leave something out"
         )
 
 
 def count_block_rams(design: Design) -> Counter[str]:
-    """By the part of the viewfinder. A user's stages are left out, as Yosys may trim theirs."""
+    """The count for each submodule, but for a user's stages, whose memories Yosys may trim."""
     viewfinder = design.viewfinder()
     counts: Counter[str] = Counter()
     users = [stage for stage in viewfinder.stages.values() if not isinstance(stage, OurStage)]
@@ -48,7 +48,7 @@ def _memories(fragment: Fragment, *, leave_out: Collection[object]) -> Iterator[
 
 
 def _block_rams(memory: Memory, family: Family) -> int:
-    """Those of the cheapest way to build it, which for a small memory is out of logic."""
+    """The block RAMs in the cheapest mapping of `memory`: none, if that is to logic."""
     width = Shape.cast(memory.shape).width
     bit_cost = family.LOGIC_RAM_BIT_COST if memory.write_ports else _ROM_BIT_COST
     ways = [(width * memory.depth * bit_cost, 0)]

@@ -18,7 +18,7 @@ from ..yosys_json import NetlistFile, RouteReport
 from .camera_timing import PinTiming, clock_delays, pin_timing
 from .nextpnr_log import NextpnrLog
 from .path_ends import PathEnds
-from .timing import Timing, plain_name, read_clocks, slowest_paths
+from .timing import TimingReport, plain_name, read_clocks, slowest_paths
 
 _PCLK_PORT = "__pclk__io"  # how Amaranth ends the name of the pin that `connect_sensor` takes
 
@@ -72,7 +72,7 @@ class Flow:
             "resources": self._family.resources_used(utilisation, log),
         }
 
-    def _timing(self, found: RouteReport) -> Timing:
+    def _timing(self, found: RouteReport) -> TimingReport:
         return read_clocks(found)
 
     def _clock_name(self, net: str) -> str | None:

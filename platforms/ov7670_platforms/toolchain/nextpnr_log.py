@@ -33,9 +33,9 @@ class NextpnrLog:
     def read(self, line: str) -> None:
         """Raises `BoardError` if the design is too big, and `Stalled` if the router is stuck."""
         if used := _USED.match(line):
-            cell, needed, there = used.groups()
-            if int(needed) > int(there):
-                self._lacking.append(f"{needed} {_CELL_NAMES.get(cell, cell)} of {there}")
+            cell, needed, available = used.groups()
+            if int(needed) > int(available):
+                self._lacking.append(f"{needed} {_CELL_NAMES.get(cell, cell)} of {available}")
         elif self._lacking:
             raise BoardError(
                 f"the design does not fit the {self._device}: it needs"

@@ -3,24 +3,24 @@
 import re
 from collections import defaultdict
 
-from ..yosys_json import Cell, Top
+from ..yosys_json import Cell, TopModule
 
 _PACKING_MARK = re.compile(r"(_LC|_DFFLC|_RAM|_DSP|\$CCU2_COMB\d)$")
 _YOSYS_MARK = re.compile(r"(\$|_SB_|_LUT4_|_TRELLIS_).*")
-_IN_DOUBT = re.compile(r"__|_SB_|_LUT4_|_TRELLIS_")
+_UNRELIABLE_NAME = re.compile(r"__|_SB_|_LUT4_|_TRELLIS_")
 _MOST_GUESSES = 3
 _MODULE = re.compile(r"^module \\top\.?(\S*)(.*?)^end$", re.MULTILINE | re.DOTALL)
 _REGISTER_SOURCE = re.compile(r'\\src "(.*)"\n *cell \$a?dff ')
 
 
 class PathEnds:
-    """From the netlist `top`, and the `rtlil` that it was made of.
+    """Names the ends of timing paths, from the netlist `top` and the `rtlil` that it was made of.
 
     Yosys names a flip-flop after any net nearby, which may be another part's. But it keeps the
     line of source that made it.
     """
 
-    def __init__(self, top: Top, rtlil: str) -> None:
+    def __init__(self, top: TopModule, rtlil: str) -> None:
         self._top = top
         self._parts_by_source: dict[str, list[str]] = defaultdict(list)
         for part, body in _MODULE.findall(rtlil):
@@ -38,7 +38,7 @@ class PathEnds:
         # Several parts may come from one class. A stream's name may be that of its reader.
         (output,) = register["connections"]["Q"]
         names = [name for name, net in self._top["netnames"].items() if output in net["bits"]]
-        homes = {name.rpartition(".")[0] for name in names if not _IN_DOUBT.search(name)}
+        homes = {name.rpartition(".")[0] for name in names if not _UNRELIABLE_NAME.search(name)}
         parts = [part for part in parts if part in homes] or parts
         return " or ".join(parts[:_MOST_GUESSES]) + " or the like" * (len(parts) > _MOST_GUESSES)
 

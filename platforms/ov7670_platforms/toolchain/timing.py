@@ -1,4 +1,4 @@
-"""Holding nextpnr's timing report against what a design needs."""
+"""Checking nextpnr's timing report against what a design needs."""
 
 import math
 import re
@@ -15,7 +15,7 @@ from .camera_timing import PinTiming
 _GLOBAL_NET_MARKS = re.compile(r"^\$glbnet\$|_\$glb_clk$")
 
 
-class Timing(TypedDict):
+class TimingReport(TypedDict):
     """The parts of ``report.json`` that decide whether timing is met."""
 
     clocks: dict[str, dict[str, float]]
@@ -39,7 +39,7 @@ def domain_of(net: str, nets: Mapping[str, Net], domains: Iterable[str]) -> str 
     return next((each for each in domains if nets[clock_net(each)]["bits"] == bits), None)
 
 
-def read_clocks(report: RouteReport) -> Timing:
+def read_clocks(report: RouteReport) -> TimingReport:
     """Each clock as nextpnr checked it, where nothing else is known of them."""
     clocks = {
         plain_name(net): _speeds(found["constraint"], found["achieved"])
@@ -53,14 +53,14 @@ def read_timing(
     nets: Mapping[str, Net],
     intended: Mapping[str, float],
     arrivals: Mapping[str, float] = {},
-) -> Timing:
+) -> TimingReport:
     """The ``clocks`` and ``crossings`` of ``report.json``, from nextpnr's `report`.
 
     A clock whose constraint got lost would pass at 12 MHz, so each must have been checked at its
     `intended` frequency. One that no logic runs on is left out.
 
-    nextpnr sets no limit between clocks. A path has the seconds in `arrivals` for its sink's, or
-    else a period of its source's, so that a Gray code's bits do not overtake each other.
+    nextpnr sets no limit between clocks. Here a path may take the seconds that `arrivals` gives for
+    its destination, or else a period of its source, so that a Gray code's bits stay in order.
     """
     domain = partial(domain_of, nets=nets, domains=intended)
     clocks = {}
@@ -91,14 +91,14 @@ def read_timing(
 def slowest_paths(
     report: RouteReport, clock_name: Callable[[str], str | None], cell_name: Callable[[str], str]
 ) -> dict[str, list[str]]:
-    """That part of `Timing`. A path from one edge to the other has half the time."""
+    """The report's ``slowest_paths``. A path from one edge to the other has half the time."""
 
-    def strain(path: CriticalPath) -> float:
+    def least_period(path: CriticalPath) -> float:
         between_edges = path["from"].partition(" ")[0] != path["to"].partition(" ")[0]
         return sum(step["delay"] for step in path["path"]) * (2 if between_edges else 1)
 
     slowest = {}
-    for path in sorted(report["critical_paths"], key=strain):
+    for path in sorted(report["critical_paths"], key=least_period):
         source, sink = (clock_name(end.partition(" ")[2]) for end in (path["from"], path["to"]))
         if source and sink:
             ends = path["path"][0]["from"], path["path"][-1]["to"]
@@ -107,7 +107,7 @@ def slowest_paths(
     return slowest
 
 
-def timing_misses(timing: Timing) -> list[str]:
+def timing_misses(timing: TimingReport) -> list[str]:
     """A phrase for each clock or crossing that is too slow, and each margin that is negative."""
 
     def ends(name: str) -> str:
