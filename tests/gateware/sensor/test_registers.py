@@ -28,9 +28,12 @@ def test_every_other_address_is_reserved_and_has_no_default():
 def test_every_field_that_the_model_acts_on_has_the_same_bits_here():
     ours = {(r.name, f.high, f.low) for r in reg.REGISTERS for f in r.fields}
     # The model takes COM7's three size bits as one field, and knows a bit that Table 5 reserves.
+    # It splits BRIGHT into a sign and a magnitude, which are one byte here.
     assert {field for field in ModelField if field.value not in ours} == {
         ModelField.SIZE_PRESET,
         ModelField.DUMMY_ROWS_LAST,
+        ModelField.DARKEN,
+        ModelField.BRIGHTNESS,
     }
     assert [field.low for field in (reg.COM7.CIF, reg.COM7.QVGA, reg.COM7.QCIF)] == [5, 4, 3]
 

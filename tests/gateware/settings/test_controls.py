@@ -39,7 +39,7 @@ def changes(**settings):
         ("exposure_target", 108, {"HAECC7": 0x14, "AEW": 0x75, "AEB": 0x63, "VPT": 0xD4}),
         ("exposure_target", 224, {"HAECC7": 0x14, "AEW": 233, "AEB": 215, "VPT": 0xFC}),
         ("gain_ceiling", 2, {"COM9": 0x08}),
-        ("gain_ceiling", "128x", {"COM9": 0x68}),
+        ("gain_ceiling", "128x", {"COM9": 0x68, "REG74": 0x00}),
         ("output_range", "01-FE", {"COM15": 0x90}),
         ("output_range", "10-f0", {"COM15": 0x10}),
         ("tint", "sepia", {"TSLB": 0x14, "MANU": 0x40, "MANV": 0xA0}),
