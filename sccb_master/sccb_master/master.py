@@ -34,7 +34,7 @@ class _SlotTimer:
         self.data_may_change = reached(timer, timing.hold)
         m.d.sync += [
             timer.eq(timer + 1),
-            self.clock_high.eq(_either(self.clock_high, reached(timer, timing.low - 1))),
+            self.clock_high.eq(self.clock_high | reached(timer, timing.low - 1)),
             self.slot_ends.eq(reached(timer, timing.period - 2)),
         ]
         with m.If(self.slot_ends):
@@ -186,7 +186,7 @@ class SCCBMaster(wiring.Component):
             m.d.sync += s.count.eq(0)
 
         m.d.sync += [
-            s.addressed.eq(_either(s.addressed, s.in_addr[-1])),
+            s.addressed.eq(s.addressed | s.in_addr[-1]),
             s.finished.eq(s.finished | s.in_data | s.exhausted),
         ]
         with m.If(self.rsp.valid & self.rsp.ready):
@@ -245,7 +245,7 @@ class SCCBMaster(wiring.Component):
             stuck.eq(stuck | state.exhausted | (timer.slot_ends & should_be_high & ~sio_d)),
             nack.eq(nack | stuck | timer.slot_ends & awaiting_ack & sio_d),
             self.cmd.ready.eq(timer.slot_ends & state.check & state.finished),
-            self.rsp.valid.eq(_either(self.rsp.valid, self.cmd.ready)),
+            self.rsp.valid.eq(self.rsp.valid | self.cmd.ready),
         ]
         with m.If(self.rsp.valid & self.rsp.ready):
             m.d.sync += Cat(self.rsp.valid, nack, stuck).eq(0)
@@ -266,9 +266,3 @@ def _registered(m: Module, value: Value, name: str) -> Signal:
     late = Signal(name=name, reset_less=True)
     m.d.sync += late.eq(value)
     return late
-
-
-def _either(flag: Value, cause: Value) -> Value:
-    """`flag | cause`. Written so, or under `m.If`, it would get a clock enable of its own, which
-    costs a cell on iCE40."""
-    return ~(~flag & ~cause)
