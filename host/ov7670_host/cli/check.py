@@ -28,7 +28,8 @@ from .sensor_options import fault_option, image_option
 from .settings_options import FREQUENCY
 from .terminal import FOUND_A_FAULT, busy, print_finding, stdout
 
-_CLOCKS = 1e3, 1e9  # hertz
+_SLOWEST_CLOCK, _FASTEST_CLOCK = 1e3, 1e9  # hertz
+_LEVEL = re.compile(r"0|[1-9]\d*|0x[\da-f]+|0b[01]+", re.IGNORECASE | re.ASCII)
 
 
 def _pairs(ctx: click.Context, param: click.Parameter, items: Sequence[str]) -> dict[str, str]:
@@ -44,16 +45,14 @@ def _pairs(ctx: click.Context, param: click.Parameter, items: Sequence[str]) -> 
 def _clocks(ctx: click.Context, param: click.Parameter, items: Sequence[str]) -> dict[str, float]:
     pairs = _pairs(ctx, param, items)
     clocks = {where: FREQUENCY.convert(text, param, ctx) for where, text in pairs.items()}
-    if not all(_CLOCKS[0] <= freq <= _CLOCKS[1] for freq in clocks.values()):
+    if not all(_SLOWEST_CLOCK <= freq <= _FASTEST_CLOCK for freq in clocks.values()):
         raise click.BadParameter("a clock must be from 1kHz to 1GHz, written like 100MHz")
     return clocks
 
 
 def _levels(ctx: click.Context, param: click.Parameter, items: Sequence[str]) -> dict[str, int]:
     pairs = _pairs(ctx, param, items)
-    if not all(
-        re.fullmatch(r"0|[1-9]\d*|0x[\da-f]+|0b[01]+", n, re.I | re.A) for n in pairs.values()
-    ):
+    if not all(map(_LEVEL.fullmatch, pairs.values())):
         raise click.BadParameter("a level is a whole number, such as 1, 0x2F or 0b101")
     return {where: int(text, 0) for where, text in pairs.items()}
 
@@ -161,7 +160,9 @@ def check(
 
     explanation = _explain(outcome)
     findings = [*dict.fromkeys(harness.notes()), *_traps(explanation, outcome), *outcome.findings]
-    findings.sort(key=lambda each: each.level == "fault")  # The worst stay on the screen.
+    findings.sort(
+        key=lambda each: each.level == "fault"
+    )  # Faults last, so that they stay in sight.
     written = out if outcome.screen is not None else None
     if as_json:
         writes = [step_dict(write) for write in explanation.table.writes]
@@ -175,24 +176,27 @@ def check(
 
 
 def _pin_text(pin: Pin, port_width: int) -> str:
-    return pin.port + f"[{pin.low + pin.width - 1}:{pin.low}]" * (pin.width < port_width)
+    bits = f"[{pin.low + pin.width - 1}:{pin.low}]" if pin.width < port_width else ""
+    return pin.port + bits
 
 
 def _explain(outcome: Outcome) -> Explanation:
     """The model has measured each wait after a reset, so here all are taken to be long enough."""
     table, writes = Table(name="", line=0), [Write(*write) for write in outcome.writes]
     # Some designs send their table over and over.
-    once = next((n for n in range(1, len(writes) // 2) if writes[n:] == writes[:-n]), None)
-    for number, write in enumerate(writes[:once], 1):
-        table.items += [Entry(number, write), *[Entry(number, MARKER_DELAY)] * is_reset(write)]
+    period = next((n for n in range(1, len(writes) // 2) if writes[n:] == writes[:-n]), None)
+    for number, write in enumerate(writes[:period], 1):
+        table.items.append(Entry(number, write))
+        if is_reset(write):
+            table.items.append(Entry(number, MARKER_DELAY))
     return explain_table(table, min(outcome.xclk_freq or OWN_XCLK, XCLK_MAX))
 
 
 def _traps(explanation: Explanation, outcome: Outcome) -> Iterator[Finding]:
+    if not outcome.writes or not outcome.is_set_up_over:
+        return
     told = set()
-    for register, message, number in (
-        explanation.traps if outcome.writes and outcome.is_set_up_over else ()
-    ):
+    for register, message, number in explanation.traps:
         if message not in told and not message.startswith("XCLK"):  # The model has said that.
             told.add(message)
             place = f", in write {number}" if number else ""

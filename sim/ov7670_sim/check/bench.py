@@ -14,26 +14,26 @@ from ov7670.errors import ToolError
 
 from ..images import Picture
 from ..models.sccb import SCCBSlave
-from ..models.sensor import FAULTS, Fault, SensorModel, decode_mode, faults, render
+from ..models.sensor import FAULTS, Fault, Mode, SensorModel, decode_mode, faults, render
 from ..runner import bench_arguments, bench_progress, bench_result, simulate
 from .bus import bus_findings
 from .comparison import CHART, DIFFERS, compare, picture_area
 from .findings import Finding
 from .harness import COLOURS, OWN_XCLK, TOP, Harness
-from .readings import Sent
+from .readings import SensorFormat
 from .screen import Screen, watch_screen
 from .sources import compile_error
 
 _STEP = 0.005  # seconds
-#: Of silence on the bus, after which the set-up counts as over. Later writes are still noticed
-#: while the screen is watched, so a design with a screen needs less.
+#: Seconds without a new write, after which the set-up counts as over. Later writes are still
+#: noticed while the screen is watched, so a design with a screen needs less.
 _QUIET, _QUIET_WITH_A_SCREEN = 0.2, 0.02
-_FRAMES_TO_SHOW = 3  # that begin before one is sure to have gone through two buffers
-_LOOKS = 3  # A design may skip the ten frames in which the sensor settles.
+_FRAMES_TO_SHOW = 3  # must begin before a new picture is sure to have passed a double buffer
+_LOOKS = 3  # at the screen: a design may skip the ten frames in which the sensor settles
 _LOOKS_TO_RECOVER = 5
 _SLOWEST_FPS = 2
-_QUICKEST_ANSWER_NS = 100  # Table 4's least tAA, with which no master is blamed for our guess
-_SOFT_RESET = 0x12, 0x80
+_QUICKEST_ANSWER_NS = 100  # Table 4's least tAA: a slower model might fail a master that works
+_SOFT_RESET = 0x12, 0x80  # COM7.RESET
 _START_UP_FAULTS = (faults.OccasionalNack, faults.WrongId)
 
 
@@ -87,7 +87,7 @@ async def _step() -> None:
 
 
 def _is_same(screen: Picture | None, other: Picture | None) -> bool:
-    """But for a dither, or a few moving digits."""
+    """Whether they differ by no more than a dither, or a few moving digits."""
     if screen is None or other is None:
         return False
     return bool((np.abs(screen.astype(int) - other) > 32).any(axis=2).mean() < 0.02)
@@ -102,7 +102,7 @@ class _Bench:
         self._chart_screen: Picture | None = None
         self._sensor = sensor = SensorModel(dut.sensor, lambda number: self._scene, strict=False)
         sensor.sccb.t_aa_ns = _QUICKEST_ANSWER_NS
-        # It drives nothing, and takes every write that the sensor should have.
+        # A second slave, which drives nothing. It logs every write, even those the sensor misses.
         self._listener = SCCBSlave(dut.sensor.sio_c, dut.sensor.sio_d, SimpleNamespace(value=0))
         self._listener.strict = False
 
@@ -131,10 +131,10 @@ class _Bench:
         findings += [*self._set_up_findings(is_over), *seen]
         if self._has_screen and screen is None and not seen:
             screen = (await watch_screen(self._dut.monitor)).picture
-        outcome = Outcome(list(sensor.writes), is_over, self._xclk_freq, screen, findings)
+        outcome = Outcome(list(sensor.writes), is_over, sensor.xclk_freq, screen, findings)
         is_sound = all(each.level != "fault" for each in findings)
         for name, fault in chosen.items():
-            findings.append(await self._try(name, fault, is_sound))
+            findings.append(await self._try_fault(name, fault, is_sound))
         return outcome
 
     @property
@@ -142,11 +142,11 @@ class _Bench:
         return bytes(self._sensor.registers)
 
     @property
-    def _xclk_freq(self) -> float | None:
-        return self._sensor.xclk_freq
+    def _mode(self) -> Mode:
+        return decode_mode(self._sensor.registers, self._sensor.xclk_freq or OWN_XCLK)
 
     def _forget_the_bus(self) -> None:
-        """What it did before and during the design's reset is no fault of the design."""
+        """What the pins did before the end of the design's reset is no fault of the design."""
         for bus in (self._sensor.sccb, self._listener):
             bus.log.clear()
             bus.overridden = bus.fights = 0
@@ -156,31 +156,34 @@ class _Bench:
     async def _await_set_up(self) -> bool:
         """Until the registers have been written, and then left alone. False if time runs out."""
         sensor, start = self._sensor, self._harness.start
-        state, changed, told = None, _now(), -1.0
+        state, changed_at, reported_at = None, _now(), -1.0
         while _now() < self._deadline:
-            if _now() > told + 0.25:
-                told = _now()
-                bench_progress(f"at {told * 1e3:.0f} ms, with {len(sensor.writes)} writes")
+            if _now() > reported_at + 0.25:
+                reported_at = _now()
+                bench_progress(f"at {_now() * 1e3:.0f} ms, with {len(sensor.writes)} writes")
             await _step()
             if "sio_c" not in self._harness.pins:
                 return True
             # A table that is sent over and over is no change, unless it has a reset.
             latest = self._registers, len(set(self._listener.writes))
             if latest != state:
-                state, changed = latest, _now()
-            if not (log := sensor.sccb.log) or (log[-1].address, log[-1].data) == _SOFT_RESET:
+                state, changed_at = latest, _now()
+            log = sensor.sccb.log
+            if sensor.writes and not log and _now() - changed_at > _QUIET:
+                return True  # The reset does not hold its SCCB master, which had finished by then.
+            if not log or (log[-1].address, log[-1].data) == _SOFT_RESET:
                 continue
             # Some designs pause for long between any two writes.
             times = [start, *(each.start_ps / 1e12 for each in log[-4:])][-4:]
             quiet = _QUIET_WITH_A_SCREEN if self._has_screen and sensor.writes else _QUIET
-            if _now() - changed > max(quiet, 1.5 * np.diff(times).max()):
+            if _now() - changed_at > max(quiet, 1.5 * np.diff(times).max()):
                 return True
         return False
 
     def _obstacles(self) -> Iterator[Finding]:
         """Why the sensor sends nothing."""
         pins = self._dut.sensor
-        if self._xclk_freq is None:
+        if self._sensor.xclk_freq is None:
             yield Finding(
                 "fault", "XCLK", "no XCLK: without it the sensor answers and sends nothing"
             )
@@ -196,8 +199,8 @@ class _Bench:
             yield Finding(
                 "note", "SCCB", "there are no pins for it, so the sensor keeps its defaults"
             )
-        elif not sensor.sccb.log:
-            idle = f" (held at 0: {', '.join(harness.idle_inputs)})" * bool(harness.idle_inputs)
+        elif not sensor.sccb.log and not sensor.writes:
+            idle = f" (held at 0: {', '.join(harness.idle_inputs)})" if harness.idle_inputs else ""
             yield Finding(
                 "fault",
                 "SCCB",
@@ -207,15 +210,14 @@ class _Bench:
         elif not is_over:
             text = f"the set-up was not over after {waited}, so no picture is judged; raise --time"
             yield Finding("note", "SCCB", text)
-        if is_over and decode_mode(sensor.registers, OWN_XCLK).format == "yuv422-as-rgb565":
+        if is_over and self._mode.format == "yuv422-as-rgb565":
             text = "wrong format: YUV is packed as RGB565, so the picture is green and magenta"
             yield Finding("fault", "picture", text)
 
     async def _await_frames(self, count: int) -> None:
-        """Until so many have begun, or should have."""
-        fps = decode_mode(self._sensor.registers, self._xclk_freq or OWN_XCLK).fps
+        """Wait until so many more have begun, or until they are overdue."""
         wanted = len(self._sensor.frames) + count
-        give_up = _now() + (count + 1) / max(fps, _SLOWEST_FPS)
+        give_up = _now() + (count + 1) / max(self._mode.fps, _SLOWEST_FPS)
         while len(self._sensor.frames) < wanted and _now() < give_up:
             await _step()
 
@@ -225,7 +227,7 @@ class _Bench:
         return await watch_screen(self._dut.monitor)
 
     async def _look(self) -> tuple[Picture | None, list[Finding]]:
-        """The screen with the user's picture, and what the one with the chart shows."""
+        """The screen while the sensor sees the user's picture, and the findings from the chart."""
         self._chart_screen, last_photo = None, None
         for _ in range(_LOOKS):
             bench_progress(f"at {_now() * 1e3:.0f} ms, watching the screen")
@@ -246,22 +248,25 @@ class _Bench:
         registers, harness = self._sensor.registers.copy(), self._harness
         lines = render(registers, CHART)
         is_pattern = np.array_equal(lines, render(registers, self._picture))
-        if area := picture_area((chart != (0 if is_pattern else photo)).any(axis=2)):
+        # The picture is where the two screens differ, but a test pattern is the same on both.
+        background = 0 if is_pattern else photo
+        if area := picture_area((chart != background).any(axis=2)):
             self._chart_screen = chart
             depths = [min(harness.pins[role].width, 8) for role in COLOURS]
+            findings = compare(chart, area, lines, SensorFormat(registers), depths)
             pattern = Finding("note", "picture", "the sensor is set to send its test pattern")
-            return [pattern] * is_pattern + compare(chart, area, lines, Sent(registers), depths)
+            return [pattern, *findings] if is_pattern else findings
         problem = "does not follow the camera" if chart.any() else "is black"
         if harness.open_buses:
             text = f"the screen {problem}, but nothing is connected to {harness.open_buses[0]}"
             return [Finding("note", "picture", f"{text}; see docs/check.md for external memory")]
-        if (fps := decode_mode(registers, self._xclk_freq or OWN_XCLK).fps) < _SLOWEST_FPS:
+        if (fps := self._mode.fps) < _SLOWEST_FPS:
             return [Finding("note", "picture", f"at {fps:.2g} fps, it is too slow to be judged")]
         if chart.any() and (chart != photo).any():
             return [DIFFERS]
         return [Finding("fault", "picture", f"the screen {problem}")]
 
-    async def _try(self, name: str, fault: Fault, is_sound: bool) -> Finding:
+    async def _try_fault(self, name: str, fault: Fault, is_sound: bool) -> Finding:
         """Give the sensor a fault for two frames, and see whether all is then as it was."""
         sensor, registers, before = self._sensor, self._registers, self._chart_screen
         recovers = Finding("note", "recovery", f"the design recovers from {name}")
@@ -272,15 +277,15 @@ class _Bench:
         bench_progress(f"at {_now() * 1e3:.0f} ms, trying {name}")
         if before is not None:  # So that a screen which freezes does not pass.
             await self._screen_for(self._picture)
-        with sensor.faulty(
-            replace(fault, frame=None) if isinstance(fault, faults.BrownOut) else fault
-        ):
+        if isinstance(fault, faults.BrownOut):
+            fault = replace(fault, frame=None)  # at once, as its usual frame has gone by
+        with sensor.faulty(fault):
             await self._await_frames(2)
-        was_upset = self._registers != registers
+        lost_registers = self._registers != registers
         for _ in range(_LOOKS_TO_RECOVER):
             if before is None:
                 await self._await_frames(_FRAMES_TO_SHOW + 1)
-                if not was_upset:
+                if not lost_registers:
                     return Finding("note", "recovery", f"with no screen, {name} cannot be judged")
                 if self._registers == registers:
                     return recovers

@@ -7,14 +7,14 @@ from ..models.sensor import SensorModel
 from .findings import Finding
 
 _SENSOR_ID = 0x21
-_HOPELESS_CYCLE_NS = 1000  # Table 4 gives the sensor 900 ns to answer in the low half alone.
+_SHORTEST_USABLE_CYCLE_NS = 1000  # Table 4 lets the sensor take 900 ns to answer a fall of SIO_C.
 
 
-def bus_findings(sensor: SensorModel, meant: Sequence[tuple[int, int]]) -> Iterator[Finding]:
-    """`meant` are the writes that were sent, whether or not the sensor took them."""
+def bus_findings(sensor: SensorModel, sent: Sequence[tuple[int, int]]) -> Iterator[Finding]:
+    """`sent` are the writes on the bus, whether or not the sensor took them."""
     bus = sensor.sccb
     others = sorted({transfer.device_id for transfer in bus.log} - {_SENSOR_ID})
-    lost = [write for write in dict.fromkeys(meant) if write not in sensor.writes]
+    lost = [write for write in dict.fromkeys(sent) if write not in sensor.writes]
     repeated = sum(transfer.repeated_start for transfer in bus.log)
     if bus.fights:
         yield _fault(
@@ -44,7 +44,7 @@ def bus_findings(sensor: SensorModel, meant: Sequence[tuple[int, int]]) -> Itera
     for name, least in sensor.checker.minima_ns.items():
         if least < TABLE_4_NS[name] and not bus.fights:
             text = f"{name} is as short as {least:g} ns; Table 4 asks for {TABLE_4_NS[name]}"
-            if name == "tCYC" and _usual_cycle_ns(sensor) < _HOPELESS_CYCLE_NS:
+            if name == "tCYC" and _usual_cycle_ns(sensor) < _SHORTEST_USABLE_CYCLE_NS:
                 yield _fault(f"SIO_C is too fast for a real sensor: {text}")
             else:
                 yield Finding("note", "SCCB", text)
@@ -57,7 +57,7 @@ def _fault(text: str) -> Finding:
 
 
 def _usual_cycle_ns(sensor: SensorModel) -> float:
-    """Of SIO_C within transfers, which one glitch does not change."""
+    """The mean period of SIO_C within transfers. Unlike the least, one glitch hardly moves it."""
     whole = [each for each in sensor.sccb.log if each.stop_ps]
     spent = sum((each.stop_ps or 0) - each.start_ps for each in whole) / 1000
     return spent / sum(9 * each.phases + 1 for each in whole) if whole else float("inf")

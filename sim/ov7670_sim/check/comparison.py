@@ -1,8 +1,8 @@
 """Comparing a screen with what the sensor sent.
 
 The sensor is shown a chart of random squares. Each row of the screen is slid along each row of
-squares, in every reading and at every scale, until one correlates. That gives the reading, and
-where the chart's rows and columns have gone.
+squares, for every way to unpack the bytes (a `Reading`) and at every scale, until one correlates.
+That gives the reading, and where the chart's rows and columns have gone.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ..images import Picture
 from .findings import Finding
-from .readings import Colours, Reading, Sent
+from .readings import Colours, Reading, SensorFormat
 
 _SQUARE = 32
 CHART: Picture = (
@@ -32,7 +32,8 @@ _MATCHES, _MATCHES_WELL = 0.9, 0.97  # correlations
 _COARSE = 4  # pixels taken as one, in the search
 _ROWS_TRIED = 16
 _SMALLEST = 16  # pixels a side, of a picture that can be judged
-_SLIGHT_SHIFT = 4, 12  # pixels that are worth no word, and that a monitor can centre
+_NEGLIGIBLE_SHIFT = 4  # pixels
+_SLIGHT_SHIFT = 12  # pixels, which a monitor can centre
 
 
 class Axis(NamedTuple):
@@ -46,6 +47,12 @@ class Axis(NamedTuple):
     period: int
     offset: int
     is_reversed: bool
+
+    @property
+    def is_cropped(self) -> bool:
+        """Whether much is missing, or some at both ends, which no shift would do."""
+        margins = self.offset, self.period - self.offset - self.length
+        return self.length < 0.7 * self.period or min(margins) > _NEGLIGIBLE_SHIFT
 
 
 class _Match(NamedTuple):
@@ -69,7 +76,7 @@ def compare(
     screen: Picture,
     area: tuple[slice, slice],
     lines: NDArray[np.uint8],
-    sent: Sent,
+    sent: SensorFormat,
     depths: Sequence[int],
 ) -> list[Finding]:
     """`lines` are the bytes of the chart, and `depths` the bits of the pins' three colours."""
@@ -79,13 +86,14 @@ def compare(
     width, size = shown.shape[1], lines.shape[1] // 4 * 2
     if not size:
         return [DIFFERS]
-    # Lines of one row of squares are alike, but for any noise from beyond the picture's edge.
+    # Label each line with its row of squares, and keep one line of each row as a template. Lines of
+    # one row are alike, but for any noise from beyond the picture's edge.
     labels = np.cumsum([0, *((lines[1:] != lines[:-1]).mean(axis=1) > 0.4)])
     squares = np.argsort(-np.bincount(labels), kind="stable")[: 2 * len(CHART) // _SQUARE]
-    kinds = lines[np.searchsorted(labels, squares)]
+    typical_lines = lines[np.searchsorted(labels, squares)]
 
     def templates(reading: Reading, period: int, is_reversed: bool) -> Colours:
-        colours = np.minimum(sent.colours(kinds, reading) * levels // 1, levels - 1)
+        colours = np.minimum(sent.colours(typical_lines, reading) * levels // 1, levels - 1)
         return np.asarray(_scaled(colours / (levels - 1), period, is_reversed, axis=1))
 
     scores = {}
@@ -102,7 +110,7 @@ def compare(
     middle = _match(shown[len(shown) // 2 - 8 :][:17], templates(*best)).offsets
     offsets = _match(tried, templates(*best)).offsets
     offset = int(np.bincount(offsets).argmax())
-    if np.mean(np.abs(_nearest(offsets - offset, period)) <= _SLIGHT_SHIFT[0]) < 0.6:
+    if np.mean(np.abs(_nearest(offsets - offset, period)) <= _NEGLIGIBLE_SHIFT) < 0.6:
         slope = abs(_nearest(np.diff(middle), period).mean())
         text = (
             f"the picture is sheared: each line starts about {slope:.3g} pixels from the last; the"
@@ -126,8 +134,9 @@ def _periods(size: int, length: int) -> list[int]:
     """What `size` may have been scaled to, where `length` shows it once, in part or repeated."""
     scaled = {*(round(size * 2.0**power) for power in range(-4, 5)), 3 * size}
     likely = sorted(each for each in scaled if length / 4.4 <= each <= length * 4.4)
-    is_covered = any(abs(each - length) <= _SLIGHT_SHIFT[1] for each in likely)
-    return [each for each in likely + [length] * (not is_covered) if each >= _SMALLEST]
+    if all(abs(each - length) > _SLIGHT_SHIFT for each in likely):
+        likely.append(length)
+    return [each for each in likely if each >= _SMALLEST]
 
 
 def _scaled(
@@ -152,23 +161,26 @@ def _match(rows: Colours, templates: Colours) -> _Match:
     """A template is taken as a ring, as a line that is out of place runs on into the next."""
     period, width = templates.shape[1], rows.shape[1]
 
-    def slid(weights: Colours, rings: Colours) -> Colours:
-        """For each of `weights`, each ring and each offset, the sum of their products."""
-        turns = np.pad(weights, ((0, 0), (0, -width % period), (0, 0)))
-        folded = turns.reshape(len(weights), -1, period, weights.shape[2]).sum(axis=1)
+    def correlate(weights: Colours, rings: Colours) -> Colours:
+        """Circular cross-correlation, by FFT: [row of `weights`, ring, offset]."""
+        padded = np.pad(weights, ((0, 0), (0, -width % period), (0, 0)))
+        folded = padded.reshape(len(weights), -1, period, weights.shape[2]).sum(axis=1)
         spectra = np.fft.rfft(folded, axis=1).conj(), np.fft.rfft(rings, axis=1)
         return np.asarray(np.fft.irfft(np.einsum("wfc,rfc->wrf", *spectra), period))
 
     # The spread of each stretch of a template, by which the products become correlations.
     ones = np.ones((1, width, 1), np.float32)
     colours = np.split(templates, 3, axis=2)
-    variance = sum(slid(ones, each**2) - slid(ones, each) ** 2 / width for each in colours)
-    products = slid(_unit(rows).reshape(rows.shape), templates)
+    variance = sum(
+        correlate(ones, each**2) - correlate(ones, each) ** 2 / width for each in colours
+    )
+    products = correlate(_unit(rows).reshape(rows.shape), templates)
     scores = (products / np.sqrt(np.maximum(variance, 0.01))).reshape(len(rows), -1)
     return _Match(float(np.median(scores.max(axis=1))), scores.argmax(axis=1) % period)
 
 
 def _nearest(offset: NDArray[np.intp], period: int) -> NDArray[np.intp]:
+    """The same place on a ring, as the signed offset that is nearest to 0."""
     return (offset + period // 2) % period - period // 2
 
 
@@ -191,25 +203,27 @@ def _misplacements(across: Axis, down: Axis | None) -> Iterator[Finding]:
     def finding(is_fault: bool, text: str) -> Finding:
         return Finding("fault" if is_fault else "note", "picture", text)
 
-    axes = [(across, "side by side", "columns", "right", "left", "mirrored")]
-    axes += [(down, "one above the other", "rows", "down", "up", "upside down")] if down else []
-    scales = [axis.period / axis.size for axis, *_ in axes]
-    for (axis, arranged, unit, forward, back, reversal), scale in zip(axes, scales, strict=True):
+    axes = [(across, 640, "side by side", "columns", "right", "left", "mirrored")]
+    if down:
+        axes.append((down, 480, "one above the other", "rows", "down", "up", "upside down"))
+    least_scale = min(axis.period / axis.size for axis, *_ in axes)
+    for axis, screen_edge, arranged, unit, forward, back, reversal in axes:
+        scale = axis.period / axis.size
         shift = -int(_nearest(np.array(axis.offset), axis.period))
-        if abs(shift) <= _SLIGHT_SHIFT[0] and axis.start + axis.length in (640, 480):
+        if abs(shift) <= _NEGLIGIBLE_SHIFT and axis.start + axis.length == screen_edge:
             shift = axis.period - axis.length  # It begins late, and runs off the screen.
         if axis.length > 1.5 * axis.period:
             text = f"the picture is doubled, {arranged}; the sensor sends {axis.size} {unit}"
             yield finding(True, text)
             return
-        if axis.length < 0.7 * axis.period:
+        if axis.is_cropped:
             share = f"only {round(axis.length / scale)} of its {axis.size} {unit} are shown"
-            is_stretched = scale > 1.5 * min(scales)
-            yield finding(
-                is_stretched, f"the picture's {unit} are doubled, so " * is_stretched + share
-            )
-        elif abs(shift) > _SLIGHT_SHIFT[0]:
+            if scale > 1.5 * least_scale:
+                yield finding(True, f"the picture's {unit} are doubled, so {share}")
+            else:
+                yield finding(False, share)
+        elif abs(shift) > _NEGLIGIBLE_SHIFT:
             way = f"{abs(shift)} pixels {forward if shift > 0 else back}"
-            yield finding(abs(shift) > _SLIGHT_SHIFT[1], f"the picture is shifted {way}")
+            yield finding(abs(shift) > _SLIGHT_SHIFT, f"the picture is shifted {way}")
         if axis.is_reversed:
             yield finding(False, f"the design shows it {reversal}")

@@ -17,9 +17,10 @@ from .sources import Instance, Port, Sources
 TOP = "check_bench"
 #: Seconds for which a button is held, and between two. Debouncers commonly want 10 or 20 ms.
 HOLD = 0.03
-#: For a design that has no pin for it.
+#: The sensor's clock in hertz, for a design that has no XCLK pin.
 OWN_XCLK = 24e6
 COLOURS = ("vga_r", "vga_g", "vga_b")
+# These get a prefix, as the user's own modules may have the same names.
 _OUR_MODULES = re.compile(r"\b(?=ov7670_sensor|vga_monitor|locked_monitor)")
 _BUTTON_LEVELS = {"reset": 1, "reset-low": 0, "press": 1}
 
@@ -47,17 +48,12 @@ class Harness:
     @property
     def start(self) -> float:
         """The seconds after which a reset is over."""
-        return HOLD * any(kind != "press" for kind in self.buttons.values())
+        return HOLD if any(kind != "press" for kind in self.buttons.values()) else 0
 
     @property
     def idle_inputs(self) -> list[str]:
-        """Those that nothing was said of."""
-        used = {
-            *self.clocks,
-            *self.levels,
-            *self.buttons,
-            *(pin.port for pin in self.pins.values()),
-        }
+        """The inputs that no option names, and that are no pin of the camera."""
+        used = self._named()
         return [name for name in self._ports("input") if name not in used]
 
     @property
@@ -67,7 +63,7 @@ class Harness:
 
     @property
     def files(self) -> dict[str, bytes]:
-        """Those that the Verilog reads. The levels are among them, so they need no compiler."""
+        """Those that the Verilog reads. Levels are files too, so a new one needs no new build."""
         levels = {f"level{n}": b"%x\n" % level for n, level in enumerate(self.levels.values())}
         return {**self.sources.files, **levels}
 
@@ -77,11 +73,8 @@ class Harness:
             yield Finding("note", "inputs", text)
         for instance in self.sources.missing:
             driven = self._outputs_of(instance)
-            if locks := [
-                p
-                for p in instance.ports
-                if "lock" in p.lower().replace("clock", "") and p not in driven
-            ]:
+            locks = [port for port in instance.ports if re.search("(?i)(?<!c)lock", port)]
+            if locks := [port for port in locks if port not in driven]:
                 text = f"{instance.name}.{locks[0]} stays 0 unless you give it --set"
                 yield Finding("note", "inputs", text)
         for name in self.sources.unread_files:
@@ -97,20 +90,27 @@ class Harness:
         ours = [_OUR_MODULES.sub("check_", path.read_text("utf-8")) for path in models]
         return [*ours, "\n".join([*self._stand_ins(), *self._bench()]), self.sources.text]
 
+    def _named(self) -> list[str]:
+        """Each port that has a job, once for each job."""
+        pins = {pin.port for pin in self.pins.values()}
+        return [*self.clocks, *self.levels, *self.buttons, *pins]
+
     def _ports(self, direction: str) -> dict[str, Port]:
         return {n: port for n, port in self.sources.ports.items() if port.direction == direction}
 
     def _outputs_of(self, instance: Instance) -> dict[str, str]:
-        """The WHERE of each port that is driven. It may have a longer path, or name the module."""
-        places = (
-            (where, *where.split(".")[-2:])
-            for where in (*self.clocks, *self.levels)
-            if "." in where
-        )
-        return {port: where for where, owner, port in places if owner in instance[:2]}
+        """For each port that an option drives, that option's WHERE.
+
+        WHERE ends in INSTANCE.PORT or MODULE.PORT.
+        """
+        outputs = {}
+        for where in (*self.clocks, *self.levels):
+            path, _, port = where.rpartition(".")
+            if path.rpartition(".")[2] in (instance.name, instance.module):
+                outputs[port] = where
+        return outputs
 
     def _check_names(self) -> None:
-        named = [*self.clocks, *self.levels, *self.buttons, *{p.port for p in self.pins.values()}]
         inside = [f"{each.name}.{port}" for each in self.sources.missing for port in each.ports]
         found = [
             where
@@ -126,7 +126,7 @@ class Harness:
                     f"{shown(where)} is no input of {self.sources.top}, and no named port of a"
                     f" missing module{suggestion(where, known) or '; there is ' + ', '.join(known)}"
                 )
-            if named.count(where) > 1:
+            if self._named().count(where) > 1:
                 raise CheckError(f"{where} has two jobs; keep one, or see --pin")
             if where in inputs and self.levels.get(where, 0) >> inputs[where].width:
                 raise CheckError(f"{self.levels[where]} does not fit {where}")
@@ -137,6 +137,7 @@ class Harness:
             raise CheckError(f"give the design's clock, as in --clock {[*likely, 'clk'][0]}=100MHz")
 
     def _driver(self, where: str, signal: str) -> str:
+        """The Verilog process that gives `signal` what the options ask for `where`."""
         if freq := self.clocks.get(where):
             return _clock(signal, freq)
         if not (kind := self.buttons.get(where)):
@@ -145,14 +146,16 @@ class Harness:
             load = f'$readmemh("level{list(self.levels).index(where)}", word)'
             return f"initial begin reg [255:0] word [1]; {load}; {signal} = word[0]; end"
         # Even a reset begins with an edge, which logic whose clock is stopped may need.
-        level, wait = _BUTTON_LEVELS[kind], self.start + HOLD if kind == "press" else 1e-7
+        wait = self.start + HOLD if kind == "press" else 1e-7
+        level = _BUTTON_LEVELS[kind]
         steps = f"#({wait:.7f}s) {signal} = '{level}; #({HOLD}s) {signal} = '{1 - level};"
         return f"initial begin {signal} = '{1 - level}; {steps} end"
 
     def _stand_ins(self) -> Iterator[str]:
+        """A module for each that has no source. The ports that no option drives are inputs."""
         for module in dict.fromkeys(each.module for each in self.sources.missing):
             first, *others = instances = [e for e in self.sources.missing if e.module == module]
-            drivers = {port: self._driver(w, port) for port, w in self._outputs_of(first).items()}
+            outputs = self._outputs_of(first)
             given = {**self.clocks, **self.levels}
             wanted = [{p: given[w] for p, w in self._outputs_of(e).items()} for e in instances]
             if any(each != wanted[0] for each in wanted):
@@ -161,15 +164,16 @@ class Harness:
                     " clocks and levels"
                 )
             ports = [
-                f"output reg [{31 * (self._outputs_of(first)[port] in self.levels)}:0] {port}"
-                if port in drivers
+                f"output reg [{31 if outputs[port] in self.levels else 0}:0] {port}"
+                if port in outputs
                 else f"input [255:0] {port}"
                 for port in dict.fromkeys(port for each in instances for port in each.ports)
             ]
             yield f"module {module} ({', '.join(ports)}); timeunit 1ps; timeprecision 1ps;"
             names = {name for each in instances for name in each.parameters}
             yield from (f"parameter {name} = 0;" for name in sorted(names))
-            yield from (*drivers.values(), "endmodule")
+            yield from (self._driver(where, port) for port, where in outputs.items())
+            yield "endmodule"
 
     def _bench(self) -> Iterator[str]:
         ports, pins = self.sources.ports, self.pins
@@ -178,8 +182,9 @@ class Harness:
         def wire(role: str, otherwise: str = "") -> str:
             if (pin := pins.get(role)) is None:
                 return otherwise
-            is_whole = pin.width == ports[pin.port].width
-            return nets[pin.port] + f"[{pin.low} +: {pin.width}]" * (not is_whole)
+            if pin.width == ports[pin.port].width:
+                return nets[pin.port]
+            return f"{nets[pin.port]}[{pin.low} +: {pin.width}]"
 
         yield f"{PLAIN_BENCH_MARK}\nmodule {TOP}; timeunit 1ps; timeprecision 1ps;"
         used = {pin.port for pin in pins.values()}
@@ -188,21 +193,23 @@ class Harness:
             is_ours = port.direction == "input" and name not in used
             kind = "reg" if is_ours else "tri1" if name in pulled_up else "wire"
             yield f"{kind} [{port.width - 1}:0] {nets[name]};"
-            yield self._driver(name, nets[name]) * is_ours
-        connections = ", ".join(
-            f".\\{name.strip(' ').removeprefix(chr(92))} ({net})" for name, net in nets.items()
-        )
+            if is_ours:
+                yield self._driver(name, nets[name])
+        # As escaped identifiers, which suit any name.
+        names = {name.strip(" ").removeprefix("\\"): net for name, net in nets.items()}
+        connections = ", ".join(f".\\{name} ({net})" for name, net in names.items())
         yield f"{self.sources.top} under_test ({connections});"
 
-        levels = {
+        unconnected = {
             "xclk": "own_xclk",
             "reset_n": "1'b1",
             "pwdn": "1'b0",
             "sio_c": "1'b1",
             "sio_d": "1'b1",
         }
-        yield f"reg own_xclk; {_clock('own_xclk', OWN_XCLK)}" * ("xclk" not in pins)
-        yield from (f"wire {role} = {wire(role, level)};" for role, level in levels.items())
+        if "xclk" not in pins:
+            yield f"reg own_xclk; {_clock('own_xclk', OWN_XCLK)}"
+        yield from (f"wire {role} = {wire(role, level)};" for role, level in unconnected.items())
         video = "".join(f".{role}({wire(role)}), " for role in ("pclk", "vsync", "href", "d"))
         yield f"wire sio_d_oe; check_ov7670_sensor sensor ({video}.*);"
         if "sio_d" in pins:
@@ -227,9 +234,14 @@ def _clock(signal: str, freq: float) -> str:
 def _no_source(instances: Sequence[Instance]) -> str:
     name, module, place, ports, _ = instances[0]
     others = sorted({each.module for each in instances} - {module})
-    clock = f"If it makes clocks, give --clock {name}.PORT=FREQ for each that it drives, of"
-    clock = f"{clock} {', '.join(ports)}. Otherwise add" if ports else "Add"
+    add = "Add"
+    if ports:
+        add = (
+            f"If it makes clocks, give --clock {name}.PORT=FREQ for each that it drives, of"
+            f" {', '.join(ports)}. Otherwise add"
+        )
+    also = f". Also missing: {', '.join(others)}" if others else ""
     return (
-        f"{place}: the module {module} has no source. {clock} its file, or a stand-in as"
-        " docs/check.md shows" + f". Also missing: {', '.join(others)}" * bool(others)
+        f"{place}: the module {module} has no source. {add} its file, or a stand-in as"
+        f" docs/check.md shows{also}"
     )

@@ -26,6 +26,8 @@ _LUMA = np.array([[0.299], [0.587], [0.114]])
 
 
 class Reading(NamedTuple):
+    """One way to unpack the bytes."""
+
     format: str
     bytes_swapped: bool = False
     #: Red and blue, or in YUV U and V.
@@ -33,33 +35,37 @@ class Reading(NamedTuple):
     grey: bool = False
 
 
-class Sent:
+class SensorFormat:
     """How the `registers` make the sensor pack its pixels."""
 
     def __init__(self, registers: RegisterFile) -> None:
         self._registers = registers
-        self.format = decode_mode(registers, 24e6).format.removeprefix("yuv422-as-")
-        if self.format == "rgb444" and registers[Field.RGB444_PAD_LAST]:
-            self.format += " (RGBx)"
+        self.name = decode_mode(registers, 24e6).format.removeprefix("yuv422-as-")
+        if self.name == "rgb444" and registers[Field.RGB444_PAD_LAST]:
+            self.name += " (RGBx)"
 
     def readings(self) -> list[Reading]:
         """Those with the fewest mistakes first."""
-        looks = (False, False), (True, False), (False, True)
-        ways = product((*_RGB_FIELDS, _YUV), (False, True), looks)
-        found = (Reading(format, swapped, *look) for format, swapped, look in ways)
-        return sorted(found, key=lambda each: (each.format != self.format) + sum(each[1:]))
+        found = (
+            Reading(format, bytes_swapped, *colours)
+            for format, bytes_swapped in product((*_RGB_FIELDS, _YUV), (False, True))
+            for colours in ((False, False), (True, False), (False, True))  # right, swapped, grey
+        )
+        return sorted(found, key=lambda each: (each.format != self.name) + sum(each[1:]))
 
     def colours(self, lines: NDArray[np.uint8], reading: Reading) -> Colours:
         """Each pair of bytes as red, green and blue, from 0 to 1."""
         pairs = lines[:, : lines.shape[1] // 4 * 4].reshape(len(lines), -1, 2).astype(int)
-        is_yuv = reading.format == self.format == _YUV
+        is_yuv = reading.format == self.name == _YUV
         if reading.bytes_swapped != bool(is_yuv and self._registers[Field.CHROMA_FIRST]):
             pairs = pairs[..., ::-1]
         if reading.format == _YUV:
             chroma = pairs[..., 1].reshape(len(lines), -1, 2).repeat(2, axis=1) - 128
             if reading.colours_swapped != bool(is_yuv and self._registers[Field.V_FIRST]):
                 chroma = chroma[..., ::-1]
-            rgb = np.dstack([pairs[..., 0], chroma * (not reading.grey)]) @ _FROM_YUV / 255
+            if reading.grey:
+                chroma = np.zeros_like(chroma)
+            rgb = np.dstack([pairs[..., 0], chroma]) @ _FROM_YUV / 255
         else:
             word, fields = pairs @ [256, 1], _RGB_FIELDS[reading.format]
             rgb = np.dstack([(word >> low) % 2**bits / (2**bits - 1) for low, bits in fields])
@@ -68,9 +74,11 @@ class Sent:
         return np.asarray(rgb.clip(0, 1), np.float32)
 
     def mistakes(self, reading: Reading) -> Iterator[Finding]:
-        if reading.format != self.format:
+        if reading.grey and self.name in ("bayer", "grb422"):
+            pass  # Each byte is one colour, and to show every other byte as grey is no mistake.
+        elif reading.format != self.name:
             text = (
-                f"wrong format: the sensor is set to {self.format}, but is read as {reading.format}"
+                f"wrong format: the sensor is set to {self.name}, but is read as {reading.format}"
             )
             yield Finding("fault", "picture", text)
         # Whether bytes of another format are swapped as well would mean nothing.

@@ -14,6 +14,7 @@ from ..models.monitor import receiver as vesa
 from .findings import Finding
 
 _LINE_RATE = vesa.PIXEL_HZ / vesa.H_TOTAL
+_VSYNC = 1  # A sample has HSYNC, VSYNC, and then the colours' bits.
 _TOLERANCE = 0.05  # Monitors choose the nearest mode, and their makers give no limit.
 _PATIENCE = 0.08  # seconds for a whole frame
 #: Lines a second, and lines a frame, of the other usual modes: 640x480 at 72 Hz up to 1080p.
@@ -42,8 +43,9 @@ async def watch_screen(monitor: Any) -> Screen:
         if await First(recorder.batch.value_change, timeout) is not timeout:
             levels = np.frombuffer(str(recorder.samples.value).encode(), np.uint8) - ord("0")
             lines.append(levels.reshape(vesa.H_TOTAL, -1))
-            # The first batch may hold samples from the last time.
-            falls += [len(lines)] * (len(lines) > 2 and int(lines[-2][-1, 1] > lines[-1][-1, 1]))
+            # The first batch may hold samples from the last call.
+            if len(lines) > 2 and lines[-2][-1, _VSYNC] > lines[-1][-1, _VSYNC]:
+                falls.append(len(lines))
     monitor.watching.value = 0
     if len(falls) < 2:
         pin = "VSYNC" if lines else "HSYNC"
@@ -79,18 +81,19 @@ def _decode(samples: NDArray[np.uint8], line_rate: float, count: int) -> Screen:
     # Line 0 is that in which VSYNC begins.
     first = lines[np.searchsorted(lines, frames[0] + vesa.H_FRONT // 2) - 1]
     colours = np.packbits(np.roll(ring[:, 2:], -first, axis=0), axis=1).reshape(count, -1, 3)
-    picture = colours.take(vesa.ROWS, axis=0, mode="wrap")[:, vesa.COLUMNS]
+    rows = colours.take(vesa.ROWS, axis=0, mode="wrap")
+    picture = rows[:, vesa.COLUMNS]
     widths = round(hsync.sum() / count), round(vsync.sum() / vesa.H_TOTAL)
-    notes = tuple(_oddities(line_rate, count, widths, is_positive.any(), colours))
+    notes = tuple(_oddities(line_rate, count, widths, bool(is_positive.any()), rows))
     return Screen(picture, notes or (Finding("ok", "sync", f"640x480, with {timing}"),))
 
 
 def _oddities(
-    line_rate: float, count: int, widths: tuple[int, int], is_positive: object, colours: Picture
+    line_rate: float, count: int, widths: tuple[int, int], is_positive: bool, rows: Picture
 ) -> Iterator[Finding]:
+    rate_error = abs(line_rate / _LINE_RATE - 1)
     oddities = {
-        f"{line_rate / 1e3:.2f} kHz, not 31.47": abs(line_rate / _LINE_RATE - 1)
-        > vesa.CLOCK_TOLERANCE,
+        f"{line_rate / 1e3:.2f} kHz, not 31.47": rate_error > vesa.CLOCK_TOLERANCE,
         f"{count} lines a frame, not {vesa.V_TOTAL}": count != vesa.V_TOTAL,
         f"an HSYNC of {widths[0]} pixels, not {vesa.H_SYNC}": abs(widths[0] - vesa.H_SYNC) > 1,
         f"a VSYNC of {widths[1]} lines, not {vesa.V_SYNC}": widths[1] != vesa.V_SYNC,
@@ -100,6 +103,6 @@ def _oddities(
         yield Finding(
             "note", "sync", f"odd sync timing, which most monitors take: {'; '.join(found)}"
         )
-    if colours[vesa.ROWS, vesa.H_SYNC : vesa.COLUMNS.start].any(axis=2).mean() > 0.5:
+    if rows[:, vesa.H_SYNC : vesa.COLUMNS.start].any(axis=2).mean() > 0.5:
         text = "colours are on during blanking, where a monitor measures black; it may go dark"
         yield Finding("note", "sync", text)

@@ -37,7 +37,7 @@ class Port(NamedTuple):
 
 
 class Instance(NamedTuple):
-    """Of a module that has no source. `ports` is empty if they are connected by position."""
+    """One of a module that has no source. `ports` is empty if they are connected by position."""
 
     name: str
     module: str
@@ -103,7 +103,7 @@ def compile_error(error: ToolError) -> CheckError:
 
 
 def _decoded(path: Path) -> str:
-    """Comments come in any encoding, and mean nothing."""
+    """The file's text. Bytes that are not UTF-8 are replaced: only comments will have any."""
     data = path.read_bytes()
     is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = data.decode("utf-16" if is_wide else "utf-8-sig", "replace")
@@ -130,7 +130,7 @@ def _elaborate(
             includes = [f"-I{each}" for each in folders]
             text = run_verilator(["-E", "-DSYNTHESIS", *includes, "all.sv"], folder)
             text = _LITERAL.sub(_cut_to_size, text)
-            modules = re.findall(rf"\bmodule\s+(?:automatic\s+)?({_NAME})", _bare(text))
+            modules = re.findall(rf"\bmodule\s+(?:automatic\s+)?({_NAME})", _blanked(text))
             if top not in modules:
                 advice = suggestion(top, modules) or f"; there is {', '.join(modules) or 'none'}"
                 raise CheckError(f"no module is called {shown(top)}{advice}")
@@ -163,8 +163,8 @@ def _place_in_order(path: Path, verilog: Mapping[Path, str]) -> tuple[bool, int]
     return True, 0
 
 
-def _bare(text: str) -> str:
-    """Preprocessed text without its strings and its marks of lines, but as long as it was."""
+def _blanked(text: str) -> str:
+    """Preprocessed text with spaces in place of its strings and its `line directives."""
     return re.sub(r'(?m)^`line .*|"(?:\\.|[^"\\\n])*"', lambda found: " " * len(found[0]), text)
 
 
@@ -185,21 +185,24 @@ def _width(kind: Node, nodes: Mapping[str, Node]) -> int:
 
 def _instance(name: str, module: str, text: str) -> Instance:
     """Verilator drops the connections of a missing module, so they are read from the text."""
-    name, bare = name.rpartition(".")[2], _bare(text)
+    name, blanked = name.rpartition(".")[2], _blanked(text)
     pattern = rf"\b{re.escape(module)}\b(\s*#[^;]*?)?\s*\b{re.escape(name)}\s*(\([^;]*);"
-    if not (found := re.search(pattern, bare)):
+    if not (found := re.search(pattern, blanked)):
         return Instance(name, module, "your files", (), ())
     *_, mark = re.finditer(r'(?m)^`line (\d+) "(.*)"', text[: found.start()])
     line = int(mark[1]) + text.count("\n", mark.end(), found.start()) - 1
     connection = rf"[(,]\s*\.\s*({_NAME})"
     parameters = re.findall(connection, found[1] or "")
-    parameters += re.findall(rf"\b{re.escape(name)}\s*\.\s*({_NAME})\s*=", bare)  # by defparam
+    parameters += re.findall(rf"\b{re.escape(name)}\s*\.\s*({_NAME})\s*=", blanked)  # by defparam
     ports = re.findall(connection, found[2])
     return Instance(name, module, f"{mark[2]}, line {line}", tuple(ports), tuple(parameters))
 
 
 def _with_data_files(text: str, folders: Sequence[Path]) -> tuple[str, dict[str, bytes], list[str]]:
-    """Name copies in place of the memory files, which may be named as on another computer."""
+    """Point the text at copies of its memory files, whose paths may be another computer's.
+
+    Returns the new text, the copies by their names, and the files that cannot be loaded.
+    """
     files: dict[str, bytes] = {}
     unread = []
 

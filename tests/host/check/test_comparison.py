@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 from ov7670_sim.check.comparison import CHART, DIFFERS, compare, picture_area
-from ov7670_sim.check.readings import Sent
+from ov7670_sim.check.readings import SensorFormat
 from ov7670_sim.models.sensor import RegisterFile, render
 from tests.support import vision
 
 WINDOW = {0x17: 0x13, 0x18: 0x01, 0x32: 0xB6, 0x19: 0x02, 0x1A: 0x7A, 0x03: 0x0A, 0x3A: 0x04}
 RGB565 = WINDOW | {0x12: 0x04, 0x40: 0xD0}
+GRB422 = WINDOW | {0x12: 0x04}
 
 
 def judged(picture, registers=RGB565, *, at=(0, 0), bits=4):
@@ -18,7 +19,7 @@ def judged(picture, registers=RGB565, *, at=(0, 0), bits=4):
     screen[y : y + len(part), x : x + part.shape[1]] = (part >> 8 - bits) * (255 // (2**bits - 1))
     live = np.zeros((480, 640), bool)
     live[y : y + len(part), x : x + part.shape[1]] = True
-    sent = Sent(RegisterFile(registers))
+    sent = SensorFormat(RegisterFile(registers))
     findings = compare(screen, picture_area(live), render(registers, CHART), sent, [bits] * 3)
     return [(each.level, each.text) for each in findings if each.level != "ok"]
 
@@ -33,6 +34,7 @@ def judged(picture, registers=RGB565, *, at=(0, 0), bits=4):
         (CHART[::2, ::2], {"at": (160, 120)}),
         (CHART[::2, ::2], {"at": (320, 240)}),
         (CHART[::8, ::8], {}),
+        (CHART[:, :480], {}),
         (CHART[::4, ::4].repeat(4, 0).repeat(4, 1), {}),
     ],
 )
@@ -46,6 +48,10 @@ def test_a_picture_of_any_size_and_place_is_right(picture, options):
         (CHART[:, ::-1], {}, "note", "mirrored"),
         (CHART[::-1], {}, "note", "upside down"),
         (CHART[:, 160:480], {}, "note", "only 320 of its 640 columns"),
+        (CHART[:, 80:560], {"at": (80, 0)}, "note", "only 480 of its 640 columns"),
+        (CHART[40:440], {"at": (0, 40)}, "note", "only 400 of its 480 rows"),
+        (CHART[:, 40:], {}, "fault", "shifted 40 pixels left"),
+        (CHART[::2, ::2, [1, 1, 1]], {"registers": GRB422}, "note", "in grey"),
         (vision.filtered(CHART, "grey"), {"registers": WINDOW}, "note", "in grey"),
         (vision.filtered(CHART, "sobel"), {}, "note", DIFFERS.text),
         (vision.filtered(CHART, "threshold"), {"bits": 4}, "note", DIFFERS.text),

@@ -131,3 +131,14 @@ def test_a_wizard_is_stood_in_for_and_a_design_without_video_gets_its_writes_tol
     status, text, _ = run(capsys, *words, "--time", "10ms")
     assert status == 3
     assert "pll.locked stays 0" in text and "never starts" in text
+
+
+def test_a_set_up_that_does_not_wait_for_the_reset_still_counts(capsys, tmp_path):
+    (tmp_path / "top.v").write_text(
+        "module top (input clk, input rst, output sioc, inout siod, output xclk);"
+        " viewer core (.clk, .rst(1'b0), .mistake(5'd0), .cam_scl(sioc), .cam_sda(siod),"
+        " .cam_xclk(xclk)); endmodule"
+    )
+    options = "--top", "top", "--clock", "clk=12MHz", "--reset", "rst", "--json"
+    status, text, _ = run(capsys, "check", tmp_path / "top.v", VIEWER, *options)
+    assert (status, len(json.loads(text)["writes"])) == (0, 14), text
