@@ -97,9 +97,9 @@ def test_the_commands(board, capsys):
         "",
     )
     status, output = command(capsys, board.url, "get")
-    assert (status, output.splitlines()[-3:]) == (
+    assert (status, output.splitlines()[-4:]) == (
         0,
-        ["edge.wide=-5", "lines.rows=0", "lines.mood=2"],
+        ["edge.wide=-5", "stages.bypass=0", "lines.rows=0", "lines.mood=2"],
     )
     status, output = command(capsys, board.url, "get", "edge.factor", "Edge.Blue")
     assert (status, output) == (0, "EDGE.FACTOR=0\nedge.blue=80\n")
