@@ -17,13 +17,13 @@ DESIGNS = [("icebreaker", "qvga"), ("icebreaker", "vga"), ("ulx3s-12f", "vga")]
 def table() -> Iterator[str]:
     yield heading("Board", "Size", "Store", "Reduced to", "Pictures a second")
     for board, size in DESIGNS:
-        design = Design(board, Settings(size=size), stages=["track"] * (size == "qvga"))
+        design = Design(board, Settings(size=size), stages=["track"] if size == "qvga" else [])
         with serving(design, [demo_scene()]) as served, closing(Session(served.url)) as session:
             served.await_frames(2)
             session.answer("poll", {})
             began = served.seconds()
             for _ in range(2):
-                session.answer("glimpse", {})
+                session.answer("live", {})
             rate = 2 / (served.seconds() - began)
         grid = design.packing.preview(design.settings.size)[0]
         store = f"{design.storage} {design.store}"

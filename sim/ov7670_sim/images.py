@@ -1,7 +1,8 @@
 """Pictures for the sensor model to look at."""
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from os import PathLike
 from pathlib import Path
@@ -46,22 +47,31 @@ def as_pictures(pictures: PictureLike | Iterable[PictureLike], *, most: int = 1)
 
 def load_pictures(path: PathLike[str] | str, *, most: int = 1) -> list[Picture]:
     """The first frames of an image file, upright, on black, and cropped to fill 640x480."""
-    return _load(path, most, _fitted)
+    with _opened(path) as image:
+        return [_fitted(frame) for frame in _frames(image, most)]
+
+
+def load_animation(path: PathLike[str] | str) -> tuple[list[Picture], list[float]]:
+    """An image file's frames, shrunk to fit 640x480, and the milliseconds for which each shows."""
+    pictures, durations = [], []
+    with _opened(path) as image:
+        pixels = image.width * image.height
+        for frame in _frames(image, MOST_PICTURES + 1):
+            pictures.append(_within_vga(frame))
+            durations.append(frame.info.get("duration") or 1e3 / 30)
+    if len(pictures) > MOST_PICTURES:
+        text = f"only the first {MOST_PICTURES} frames of {path} are used"
+        warnings.warn(Doubt(text), stacklevel=2)
+    height, width, _ = pictures[0].shape
+    if pixels > width * height:
+        warnings.warn(Doubt(f"{path} was shrunk to {width}x{height}"), stacklevel=2)
+    return pictures[:MOST_PICTURES], durations[:MOST_PICTURES]
 
 
 def at_own_size(pictures: PictureLike | Iterable[PictureLike]) -> list[Picture]:
     """One picture or several of one size, as RGB arrays. A file's is shrunk to fit 640x480."""
     if isinstance(pictures, str | PathLike):
-        frames = _load(pictures, MOST_PICTURES + 1, _within_vga)
-        if len(frames) > MOST_PICTURES:
-            warnings.warn(
-                Doubt(f"only the first {MOST_PICTURES} frames of {pictures} are used"), stacklevel=2
-            )
-        with Image.open(pictures) as image:
-            if image.width * image.height > frames[0][..., 0].size:
-                height, width, _ = frames[0].shape
-                warnings.warn(Doubt(f"{pictures} was shrunk to {width}x{height}"), stacklevel=2)
-        return frames[:MOST_PICTURES]
+        return load_animation(pictures)[0]
     if isinstance(pictures, Image.Image):
         return [_within_vga(pictures)]
     if isinstance(pictures, np.ndarray) and pictures.ndim < 4:
@@ -79,25 +89,21 @@ def at_own_size(pictures: PictureLike | Iterable[PictureLike]) -> list[Picture]:
     return stills
 
 
-def durations(path: PathLike[str] | str, count: int) -> list[float]:
-    """The milliseconds for which an animation shows each of its first frames."""
-    with Image.open(path) as image:
-        frames = (frame.copy() for frame in islice(ImageSequence.Iterator(image), count))
-        return [frame.info.get("duration") or 1e3 / 30 for frame in frames]
+def _frames(image: Image.Image, most: int) -> Iterator[Image.Image]:
+    # A JPEG's further frames are previews and depth maps.
+    return islice(ImageSequence.Iterator(image), 1 if image.format == "MPO" else most)
 
 
-def _load(
-    path: PathLike[str] | str, most: int, fit: Callable[[Image.Image], Picture]
-) -> list[Picture]:
+@contextmanager
+def _opened(path: PathLike[str] | str) -> Iterator[Image.Image]:
+    """Pillow decodes only on demand, so its errors in the block become `PictureError` too."""
     expect(path, str | PathLike, "path", like='"photo.jpg"')
     too_large = f"{path} is too large: the limit is {_MOST_PIXELS // 10**6} megapixels"
     try:
         with warnings.catch_warnings(action="ignore"), Image.open(Path(path)) as image:
             if image.width * image.height > _MOST_PIXELS:
                 raise PictureError(too_large)
-            # A JPEG's further frames are previews and depth maps.
-            frames = islice(ImageSequence.Iterator(image), 1 if image.format == "MPO" else most)
-            return [fit(frame) for frame in frames]
+            yield image
     except PictureError:
         raise
     except Image.DecompressionBombError:

@@ -66,7 +66,7 @@ def design_options(default_board: str | None = None) -> Callable[[Command], Comm
             given: GivenSettings,
             **others: object,
         ) -> object:
-            with loaded(stages, sinks) as makers:
+            with loaded(stages, sinks) as (stage_makers, sink_makers):
                 design = Design(
                     given_board(board),
                     lambda size: given.settings(size=size),
@@ -74,8 +74,8 @@ def design_options(default_board: str | None = None) -> Callable[[Command], Comm
                     store=store,
                     console=console,
                     lock=lock,
-                    stages=[makers[text] for text in stages],
-                    sinks=[makers[text] for text in sinks],
+                    stages=stage_makers,
+                    sinks=sink_makers,
                     bus_freq=bus_freq,
                     webcam=webcam,
                     usb_id=usb_id,

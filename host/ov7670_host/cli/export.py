@@ -223,8 +223,8 @@ def jpeg(name: str, size: str, quality: int) -> Verilog:
 def stages(stages: Sequence[str], config: Path | None, **options: Any) -> Verilog:
     """A chain of stages: an AXI4 stream of pixels to one of rgb888, and streams of results."""
     camera = load_config(config) if config else None
-    with loaded(stages) as makers:
-        return export_stages([makers[text] for text in stages], camera=camera, **options)
+    with loaded(stages) as (chain, _):
+        return export_stages(chain, camera=camera, **options)
 
 
 def _sort_outputs(ctx: click.Context, param: click.Parameter, values: Sequence[str]) -> str:
@@ -267,6 +267,5 @@ def _sort_outputs(ctx: click.Context, param: click.Parameter, values: Sequence[s
 @settings_options
 def viewfinder(given: GivenSettings, stages: Sequence[str], **options: Any) -> Verilog:
     """The whole way from the sensor's pins to a monitor, for an FPGA of any vendor."""
-    with loaded(stages) as makers:
-        chain = [makers[text] for text in stages]
+    with loaded(stages) as (chain, _):
         return export_viewfinder(given.settings(), stages=chain, **options)

@@ -8,7 +8,7 @@ import click
 
 from ov7670.stages.makers import frames_late
 from ov7670_sim import simulate_stages
-from ov7670_sim.images import at_own_size, durations
+from ov7670_sim.images import load_animation
 
 from ..files import replacing
 from ..picture_files import picture_format, save_pictures
@@ -42,18 +42,18 @@ def filter(
     if results_out and results_out.resolve() == out.resolve():
         raise click.UsageError(f"--out and --results are both {out}; give each its own name")
     with ExitStack() as stack:
-        makers, pictures = stack.enter_context(loaded(stages)), at_own_size(image)
+        chain, _ = stack.enter_context(loaded(stages))
+        pictures, durations = load_animation(image)
         file_format = picture_format(out, animated=len(pictures) > 1)
         scratch = stack.enter_context(replacing(out))
         lines = results_out and stack.enter_context(replacing(results_out, option="--results"))
-        chain = [makers[text] for text in stages]
         # Boxes are drawn a frame late, so a still is shown again, as a camera would show it.
         shown = pictures * (1 + frames_late(chain)) if len(pictures) == 1 else pictures
         with busy() as progress:
             filtered = simulate_stages(chain, shown, progress=progress)
         results = filtered.results[: len(pictures)]
         last = filtered.pictures[-len(pictures) :]
-        save_pictures(last, scratch, file_format=file_format, durations=durations(image, len(last)))
+        save_pictures(last, scratch, file_format=file_format, durations=durations)
         if lines:
             lines.write_text("".join(f"{json.dumps(each)}\n" for each in results), encoding="utf-8")
     stdout.print(f"wrote {out}{f' and {results_out}' if results_out else ''}")

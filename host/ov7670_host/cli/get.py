@@ -9,7 +9,13 @@ from ov7670.sensor import registers as reg
 from ov7670.settings.kinds import as_text
 
 from ..client.connection import Connection
-from ..client.names import POWER_DOWN, full_name, may_be_a_stages, parse_name
+from ..client.names import (
+    POWER_DOWN,
+    find_panel_control,
+    full_name,
+    may_be_panel_control,
+    parse_name,
+)
 from ..client.tuning import CONTROLS
 from .port_option import port_option
 from .terminal import stdout
@@ -26,15 +32,14 @@ def get(port: str, all_registers: bool, names: tuple[str, ...]) -> None:
     field (MVFP.MIRROR). Without any, every control is read.
     """
     for name in names:
-        if not may_be_a_stages(name):
+        if not may_be_panel_control(name):
             parse_name(name)  # so that a mistake needs no board
     if all_registers:
         names += tuple(each.name for each in reg.REGISTERS if each.description != "Reserved")
     with Connection(port) as connection:
         settings = cache(connection.read_settings)
-        of_stages = {name.lower(): name for name in connection.controls}
         for given in names or (POWER_DOWN, *CONTROLS, *connection.controls):
-            if control := of_stages.get(given.lower().replace("-", "_")):
+            if control := find_panel_control(given, connection.controls):
                 stdout.print(f"{control}={control_text(connection.get(control))}")
                 continue
             target = parse_name(given, others=connection.controls)

@@ -5,7 +5,7 @@ import click
 from ov7670.settings.kinds import shown
 
 from ..client.connection import Connection
-from ..client.names import may_be_a_stages, parse_change
+from ..client.names import may_be_panel_control, parse_change
 from .port_option import port_option
 
 
@@ -24,7 +24,7 @@ def set(port: str, changes: tuple[str, ...]) -> None:
         if not equals:
             given = f", not {shown(change)}" if change else ""
             raise click.UsageError(f"give NAME=VALUE, such as mirror=on or COM9=0x48{given}")
-        if not may_be_a_stages(name):
+        if not may_be_panel_control(name):
             parse_change(name, value)  # so that a mistake needs no board
         pairs.append((name, value))
     with Connection(port) as connection:

@@ -44,7 +44,7 @@ from .terminal import busy, stdout
     type=click.IntRange(1, MOST_PICTURES),
     default=1,
     metavar="N",
-    help="Film this many of the sensor's frames, and report on them.",
+    help="Record this many of the sensor's frames, and report on them.",
 )
 @fault_option
 @click.option(
@@ -96,7 +96,7 @@ def sim(
         raise click.UsageError("a sensor in standby sends no picture; drop standby, or use --serve")
     most = frames if serve is None else MOST_PICTURES
     pictures = load_pictures(image, most=most) if image else list(map(demo_scene, range(frames)))
-    options = SensorOptions(realistic=realistic)
+    options, injected = SensorOptions(realistic=realistic), [FAULTS[name]() for name in faults]
     if serve is not None:
         stdout.print(str(design))
         with suppress(KeyboardInterrupt):
@@ -104,7 +104,7 @@ def sim(
                 design,
                 pictures,
                 port=serve,
-                faults=[FAULTS[name]() for name in faults],
+                faults=injected,
                 options=options,
                 simulator=simulator,
                 progress=stdout.print,
@@ -124,7 +124,7 @@ def sim(
                 design,
                 pictures,
                 frames=frames,
-                faults=[FAULTS[name]() for name in faults],
+                faults=injected,
                 options=options,
                 simulator=simulator,
                 waves=waves_file,

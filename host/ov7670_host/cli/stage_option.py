@@ -9,6 +9,8 @@ import click
 from ov7670.stages.catalogue import named_stage
 from ov7670_platforms.user_files import blaming, load_class, split_class_name
 
+Makers = list[Callable[..., Any]]
+
 stage_option = click.option(
     "--stage",
     "stages",
@@ -19,16 +21,11 @@ stage_option = click.option(
 
 
 @contextmanager
-def loaded(
-    stages: Sequence[str], sinks: Sequence[str] = ()
-) -> Iterator[dict[str, Callable[..., Any]]]:
-    """What makes each, by the text that names it. A user's file is blamed for what it raises."""
-    ours = {text: named_stage(text) for text in stages if ".py" not in text.lower()}
-    places = {
-        text: split_class_name(text)
-        for text in (*stages, *sinks)
-        if text not in ours or text in sinks
-    }
-    makers = {**ours, **{text: load_class(*place) for text, place in places.items()}}
+def loaded(stages: Sequence[str], sinks: Sequence[str] = ()) -> Iterator[tuple[Makers, Makers]]:
+    """What makes each stage, and each sink. A user's file is blamed for what it raises."""
+    in_files = [*(text for text in stages if ".py" in text.lower()), *sinks]
+    places = {text: split_class_name(text) for text in in_files}
+    classes = {text: load_class(*place) for text, place in places.items()}
+    chain = [classes[text] if text in classes else named_stage(text) for text in stages]
     with blaming([path for path, _ in places.values()]):
-        yield makers
+        yield chain, [classes[text] for text in sinks]

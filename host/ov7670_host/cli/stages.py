@@ -15,8 +15,11 @@ def stages() -> None:
         stdout.print(f"{name:<10} {stage.SUMMARY}")
         for key, control in {**stage.CONTROLS, **stage.BUILT_IN}.items():
             default = f"{key}={control_text(control.value(control.default))}"
-            notes = [f"{'a range within ' * control.is_span}{control.least} to {control.most}"]
-            notes += ["it may wrap, as 170-10"] * control.wraps
-            notes += ["built in, and no control"] * (key in stage.BUILT_IN)
+            limits = f"{control.least} to {control.most}"
+            notes = [f"a range within {limits}" if control.is_span else limits]
+            if control.wraps:
+                notes.append("it may wrap, as 170-10")
+            if key in stage.BUILT_IN:
+                notes.append("built in, and no control")
             stdout.print(f"{'':<11}{default:<20}{'; '.join(notes)}")
     stdout.print("\nGive keys as in --stage track:hue=5-25,blobs=1. `ov7670 set` changes controls.")

@@ -15,7 +15,7 @@ stdout = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
 stderr = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=True)
 
 _PERCENT_DONE = re.compile(r" \((\d+) %\)$")
-#: The exit code of a command that has done its job, and found one.
+#: The exit code of a command that has run to its end, and found a fault.
 FOUND_A_FAULT = 3
 _MARKS = {"ok": ("ok", "green"), "note": ("note", "yellow"), "fault": ("FAULT", "bold red")}
 

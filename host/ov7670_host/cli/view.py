@@ -34,7 +34,7 @@ def view(port: str, page_port: int, browser: bool) -> None:
     ):
         page_port = listener.getsockname()[1]
         click.echo(url := f"http://{LOOPBACK}:{page_port}/")
-        if browser:  # One that runs in the terminal does not return.
+        if browser:  # In a thread, as the call blocks if the browser is a text one.
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
         config = uvicorn.Config(application(session, worker, page_port), log_level="error")
         uvicorn.Server(config).run([listener])

@@ -1,4 +1,4 @@
-"""The client's public face."""
+"""`Connection`, the client's public class."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -16,10 +16,9 @@ from ov7670.settings.settings import Settings
 from .doctor import diagnose
 from .findings import Diagnosis
 from .link import Link
-from .names import POWER_DOWN, parse_change, parse_name
+from .names import POWER_DOWN, find_panel_control, parse_change, parse_name
 from .panels import (
     FrameResults,
-    PanelControl,
     panel_controls,
     read_control,
     watch_results,
@@ -75,14 +74,14 @@ class Connection:
     @property
     def controls(self) -> dict[str, range]:
         """Those of the stages and sinks, such as "threshold.level", with the values of each."""
-        return {each.name: each.limits.values for each in self._controls.values()}
+        return {name: each.limits.values for name, each in self._controls.items()}
 
     def get(self, name: str | int) -> Any:
         """A control such as "mirror" or "threshold.level", a register such as "MVFP" or 0x1E, or
         a field such as "MVFP.MIRROR".
         """
-        if control := self._control(name):
-            return read_control(self._remote, control)
+        if found := find_panel_control(name, self._controls):
+            return read_control(self._remote, self._controls[found])
         target = parse_name(name, others=self.controls)
         if target == POWER_DOWN:
             return bool(self._remote.now().readings.powered_down)
@@ -108,7 +107,8 @@ class Connection:
         pairs = [*(changes.items() if isinstance(changes, Mapping) else changes), *named.items()]
         of_sensor, of_panels = [], []
         for name, value in pairs:
-            if control := self._control(name):
+            if found := find_panel_control(name, self._controls):
+                control = self._controls[found]
                 of_panels.append((control, control.limits.parse(control.name, value)))
             else:
                 of_sensor.append(parse_change(name, value, others=self.controls))
@@ -126,9 +126,6 @@ class Connection:
         if frames is not None and frames < 0:
             raise ArgumentError(f"frames must be 0 or more, not {frames}")
         return islice(watch_results(self._remote), frames)
-
-    def _control(self, name: object) -> PanelControl | None:
-        return self._controls.get(str(name).strip().lower().replace("-", "_"))
 
     def snap(
         self, *, progress: Callable[[int, int], None] = lambda done, total: None

@@ -21,9 +21,9 @@ _ID_REGISTERS = (reg.PID, reg.VER)
 _OV7670 = ((0x76, 0x73), (0x76, 0x70))  # and its early revision; the OV7675 gives the first too
 _ATTEMPTS = 3
 _ID_READS = 40
-_FRAMES_WATCHED = 3  # starts, and so two whole frames
-_TIME_TO_NOTICE = 0.3  # seconds: the board looks at the sensor every 0.1 at the least
-_AT_A_LINES_END = ("short-line", "long-line")  # and so no hindrance to the test of the wires
+_FRAMES_WATCHED = 3  # counted at their starts, so two are whole
+_TIME_TO_NOTICE = 0.3  # seconds: the board checks on the sensor at least every 0.1 s
+_LINE_END_FAULTS = ("short-line", "long-line")  # These do not hinder the test of the wires.
 _START_FAULTS = {Status.NO_SENSOR: "no-sensor", Status.SIO_D_STUCK: "sio-d-stuck"}
 
 
@@ -35,7 +35,7 @@ def diagnose(remote: Remote, *, wires: bool, progress: Callable[[str], None]) ->
     lost_settings = bool(history.readings.flags.lost_settings)
     findings: list[Finding] = []
     for _ in range(_ATTEMPTS):
-        remote.let_go()  # An earlier test of the wires may not have been able to tidy up.
+        remote.release()  # An earlier test of the wires may not have been able to tidy up.
         remote.set_flags(lost_settings=False)
         try:
             findings = list(_examine(remote, wires, progress))
@@ -83,7 +83,7 @@ def _examine(remote: Remote, wires: bool, progress: Callable[[str], None]) -> It
         yield dead
         return
     errors = list(video_errors(last)) or [Finding("errors", f"none in {last.frames} frames")]
-    steady = all(finding.fault in (None, *_AT_A_LINES_END) for finding in bus + errors)
+    steady = all(finding.fault in (None, *_LINE_END_FAULTS) for finding in bus + errors)
     if steady and remote.description.locks:
         progress("waiting for the lock")
         last = _wait_for_lock(remote)

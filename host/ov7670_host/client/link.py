@@ -3,6 +3,7 @@
 import random
 import time
 from binascii import crc_hqx
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,20 +19,26 @@ Words = NDArray[np.uint16]
 _ATTEMPTS = 6
 _TAGS = 2 ** Request["tag"].width
 _CRC_START = 0xFFFF
-_TIMEOUTS_OF_NOISE = 2
-# Fillers come at the line's rate, so they measure the board's time, however slowly it is simulated.
+_TIMEOUTS_OF_NOISE = 2  # how long to go on listening once bytes come that are no reply
+# 30 s of the bytes that a board sends while it waits for the sensor. They come at the line's rate,
+# so they measure the board's time, however slowly it is simulated.
 _MOST_FILLERS = 30 * protocol.BAUD // 10
 _SENSOR_COMMANDS = (Command.READ_REGISTER, Command.WRITE_REGISTER)
 
 
+def join_words(words: Iterable[int]) -> int:
+    """The number whose 16-bit words these are, the lowest first."""
+    return sum(word << (16 * place) for place, word in enumerate(words))
+
+
 def encode_request(command: Command, argument: int, tag: int) -> bytes:
-    def sevens(value: int, count: int) -> list[int]:
-        return [value >> 7 * place & 0x7F for place in reversed(range(count))]
+    def septets(value: int, count: int) -> list[int]:
+        return [(value >> (7 * place)) & 0x7F for place in reversed(range(count))]
 
     request = Request.const({"command": command, "argument": argument, "tag": tag})
-    first, *rest = sevens(request.as_bits(), protocol.REQUEST_BYTES)
+    first, *rest = septets(request.as_bits(), protocol.REQUEST_BYTES)
     body = bytes([protocol.START_MARK | first, *rest])
-    return body + bytes(sevens(crc_hqx(body, _CRC_START), protocol.CHECK_BYTES))
+    return body + bytes(septets(crc_hqx(body, _CRC_START), protocol.CHECK_BYTES))
 
 
 class Link:
@@ -66,7 +73,8 @@ class Link:
         try:
             for _ in range(_ATTEMPTS):
                 self._port.write(encode_request(command, argument, self._tag))
-                if reply := self._receive(2 * words + 3, may_wait=command in _SENSOR_COMMANDS):
+                size = 1 + 2 * words + 2  # the header, the words and the CRC
+                if reply := self._receive(size, may_wait=command in _SENSOR_COMMANDS):
                     self._has_answered = True
                     return np.frombuffer(reply[1:-2], ">u2").astype(np.uint16)
         except OSError:

@@ -12,13 +12,19 @@ from ov7670.settings.settings import DESCRIPTIONS
 
 #: A setting by its name, or some bits of a register.
 Target = str | reg.Field
-#: Named like a control, but no setting: it belongs to a running board alone.
+#: `get` and `set` take it like a control, but it is not in `Settings`: it drives the PWDN pin.
 POWER_DOWN = "power_down"
 _KINDS = {name: each.kind for name, each in DESCRIPTIONS.items()} | {POWER_DOWN: FLAG}
 
 
-def may_be_a_stages(name: str) -> bool:
-    """Whether only a board can tell what the name means, as with "threshold.level"."""
+def find_panel_control(name: object, controls: Collection[str]) -> str | None:
+    """Which of a board's `controls` is meant, in any letter case and with "-" for "_"."""
+    wanted = str(name).strip().lower().replace("-", "_")
+    return next((each for each in controls if each.lower() == wanted), None)
+
+
+def may_be_panel_control(name: str) -> bool:
+    """Whether it may be a stage's or a sink's, as "threshold.level" is. Only a board can tell."""
     owner, dot, _ = name.strip().partition(".")
     return bool(dot) and not any(owner.removeprefix("REG_") == each.name for each in reg.REGISTERS)
 
@@ -80,5 +86,5 @@ def full_name(target: Target) -> str:
 
 
 def _plain(value: object) -> object:
-    """NumPy's integers and Python's flags are whole numbers too."""
+    """NumPy's integers and Python's bools are whole numbers too."""
     return int(value) if isinstance(value, Integral) else value

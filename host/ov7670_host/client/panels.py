@@ -12,6 +12,7 @@ from ov7670.sinks.console.log_format import LogFormat
 from ov7670.sinks.console.protocol import BLOCK_WORDS, Block, Command, ControlByte
 
 from .errors import ConsoleError, SensorError
+from .link import join_words
 from .remote import PROBLEMS, Remote
 
 #: The number under "frame", and each source's records under its name. See `Connection.watch`.
@@ -30,28 +31,28 @@ class PanelControl(NamedTuple):
 
 
 def panel_controls(remote: Remote) -> dict[str, PanelControl]:
-    """By their names in lower case, such as "threshold.level"."""
+    """By their names, such as "threshold.level"."""
     named = [
         (f"{owner}.{name}", control)
         for owner, panel in remote.description.panels.items()
         for name, control in panel.controls.items()
     ]
-    return {name.lower(): PanelControl(name, n, each) for n, (name, each) in enumerate(named)}
+    return {name: PanelControl(name, n, each) for n, (name, each) in enumerate(named)}
 
 
 def read_control(remote: Remote, control: PanelControl) -> int | tuple[int, int]:
-    fields = {each.name: Shape.cast(each.limits.shape) for each in panel_controls(remote).values()}
+    fields = {name: Shape.cast(each.limits.shape) for name, each in panel_controls(remote).items()}
     layout = data.StructLayout(fields)
     words = _read(remote, Block.CONTROLS, layout.size // 16 + 1)
-    bits = sum(word << 16 * place for place, word in enumerate(words))
-    return control.limits.value(layout.from_bits(bits % 2**layout.size)[control.name])
+    values = layout.from_bits(join_words(words) % 2**layout.size)
+    return control.limits.value(values[control.name])
 
 
 def write_control(remote: Remote, control: PanelControl, value: int) -> None:
     width = Shape.cast(control.limits.shape).width
-    for place in reversed(range(-(-width // 8))):
+    for place in reversed(range((width + 7) // 8)):
         byte = ControlByte.const(
-            {"value": value >> 8 * place & 0xFF, "place": place, "number": control.number}
+            {"value": (value >> (8 * place)) & 0xFF, "place": place, "number": control.number}
         )
         remote.link.ask(Command.SET_CONTROL, byte.as_bits())
 
@@ -83,7 +84,8 @@ def _watch(remote: Remote, log: LogFormat, under_way: int) -> Iterator[FrameResu
     while True:
         while under_way <= wanted:
             under_way = _await_frame(remote, under_way)
-        # A frame is whole in what is read if it was over before, and is not overwritten after.
+        # The log is a ring. A frame's slot is valid if the frame had ended before the read, and
+        # the slot had not been used again by the end of the read.
         words, over = _read(remote, Block.RESULTS, log.slots * log.slot_words), under_way
         under_way = _frame_under_way(remote, under_way)
         for frame in range(max(wanted, under_way - log.slots + 1), over):
@@ -113,7 +115,7 @@ def _await_frame(remote: Remote, known: int) -> int:
 
 
 def _frame_under_way(remote: Remote, known: int) -> int:
-    """Its number, which unlike the board's does not wrap after the one that is `known`."""
+    """The current frame's number. The board's wraps at 16 bits, so count on from a `known` one."""
     return known + (_read(remote, Block.FRAME, 1)[0] - known) % _FRAME_NUMBERS
 
 

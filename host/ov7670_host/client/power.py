@@ -32,9 +32,8 @@ def powered(remote: Remote, *, then_down: bool) -> Iterator[None]:
 def _power_down(remote: Remote) -> None:
     remote.require_sensor()
     remote.link.ask(Command.POWER_DOWN, 1)
-    if remote.wait(
-        lambda moment: not moment.readings.heartbeats, _TIME_TO_STOP
-    ).readings.heartbeats:
+    last = remote.wait(lambda moment: not moment.readings.heartbeats, _TIME_TO_STOP)
+    if last.readings.heartbeats:
         remote.link.ask(Command.POWER_DOWN, 0)
         raise ConsoleError(
             "PCLK runs on, so PWDN does not reach the sensor; wire that pin, or use standby=on"

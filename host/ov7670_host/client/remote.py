@@ -23,7 +23,7 @@ from sccb_master import Delay, Response
 from sccb_master.doubts import Doubt
 
 from .errors import ConsoleError, SensorError
-from .link import Link
+from .link import Link, join_words
 
 #: What each status means, for all but a sensor that runs.
 PROBLEMS = {
@@ -35,13 +35,13 @@ PROBLEMS = {
     Status.NO_VSYNC: "the sensor sends no VSYNC",
     Status.NO_HREF: "the sensor sends no HREF",
 }
-FAILED_STARTS = (Status.NO_SENSOR, Status.WRONG_ID, Status.SIO_D_STUCK)
-#: How many times night mode may lengthen a frame.
-NIGHT_STRETCH = 8
-
+_FAILED_STARTS = (Status.NO_SENSOR, Status.WRONG_ID, Status.SIO_D_STUCK)
+_NIGHT_STRETCH = 8  # how many times night mode may lengthen a frame
 _ATTEMPTS = 8
 _LONGEST_START = 10.0  # seconds, on a very slow bus
-_MOST_READINGS_A_STEP = 100  # of the board's clock; the serial line has time for only a few
+# The serial line has time for only a few readings in one step of the board's clock.
+_MOST_READINGS_A_STEP = 100
+# Readings that count up and wrap round. A watch adds up their differences.
 _WRAPPING = ("clock", "frames", "line_ends", "stored", "vsync_spikes")
 
 
@@ -73,7 +73,7 @@ class Remote:
         except (ValueError, TypeError, KeyError, zlib.error):
             raise ConsoleError(f"the board's description cannot be read; {cure}") from None
         self.settings = self.description.settings
-        with warnings.catch_warnings(action="ignore", category=Doubt):  # The build has told them.
+        with warnings.catch_warnings(action="ignore", category=Doubt):  # The build has shown them.
             self.setup = self.description.setup()
         self.timing = self.setup.timing
 
@@ -89,8 +89,7 @@ class Remote:
         same_clock = 0
         while True:
             words = self.link.read(Command.STATUS, reading_words + len(names)).tolist()
-            bits = sum(word << 16 * place for place, word in enumerate(words[:reading_words]))
-            readings = Readings.from_bits(bits)
+            readings = Readings.from_bits(join_words(words[:reading_words]))
             if earlier is not None:
                 for name in _WRAPPING:
                     totals[name] += (readings[name] - earlier[name]) % 2 ** Readings[name].width
@@ -116,7 +115,7 @@ class Remote:
         """Until the sensor is configured, or a start-up has failed."""
         delays = sum(step.seconds for step in self.settings.overrides if isinstance(step, Delay))
         return self.wait(
-            lambda moment: moment.readings.configured or moment.readings.status in FAILED_STARTS,
+            lambda moment: moment.readings.configured or moment.readings.status in _FAILED_STARTS,
             _LONGEST_START + delays,
         )
 
@@ -135,19 +134,19 @@ class Remote:
 
     def longest(self, frames: int) -> float:
         """The seconds that so many frames may take."""
-        return frames * NIGHT_STRETCH / self.timing.fps
+        return frames * _NIGHT_STRETCH / self.timing.fps
 
     def frame_time(self) -> float:
         """The seconds that a frame may take, as the sensor is set now."""
-        return (NIGHT_STRETCH if self.read_field(reg.COM11.NIGHT) else 1) / self.timing.fps
+        return (_NIGHT_STRETCH if self.read_field(reg.COM11.NIGHT) else 1) / self.timing.fps
 
     def set_flags(self, **flags: bool) -> None:
         mask = sum(1 << Flags[name].offset for name in flags)
         bits = sum(value << Flags[name].offset for name, value in flags.items())
         self.link.ask(Command.SET_FLAGS, mask << 8 | bits)
 
-    def let_go(self) -> None:
-        """Have the board thaw its picture, and start a sensor again that was left borrowed."""
+    def release(self) -> None:
+        """Undo what an earlier client left: a frozen picture, or a sensor in a test mode."""
         self.link.read(Command.DESCRIBE, 1)
 
     def read(self, register: reg.Register) -> int:

@@ -44,12 +44,10 @@ def take_snapshot(remote: Remote, progress: Callable[[int, int], None]) -> NDArr
 
 def take_preview(remote: Remote) -> NDArray[np.uint8]:
     """A reduced picture of what the store has now, which may be of several frames."""
-    grids = [
-        remote.link.exchange(Command.PIXELS, PREVIEW + number, words=rows * columns).reshape(
-            rows, columns
-        )
-        for number, (_, columns, _, rows, _) in enumerate(remote.description.preview)
-    ]
+    grids = []
+    for number, (_, columns, _, rows, _) in enumerate(remote.description.preview):
+        words = remote.link.exchange(Command.PIXELS, PREVIEW + number, words=rows * columns)
+        grids.append(words.reshape(rows, columns))
     return remote.description.packing.preview_picture(grids)
 
 

@@ -35,7 +35,7 @@ def dead_pin(remote: Remote, moments: Sequence[Moment]) -> Finding | None:
 
 
 def measurements(remote: Remote, moments: Sequence[Moment]) -> Iterator[Finding]:
-    """Each figure beside what it should be. It is the counters that name a fault."""
+    """Each figure beside what it should be. A wrong one is a note: `video_errors` names faults."""
     settings, timing = remote.settings, remote.timing
     window = TICKS_PER_WINDOW * remote.description.tick
     pclk_freq = _typical(moments, "heartbeats") * PCLKS_PER_HEARTBEAT / window
@@ -62,7 +62,8 @@ def video_errors(last: Moment) -> Iterator[Finding]:
     lost = min(counts["odd_lines"], counts["short_lines"])
     # An overflow also ends its frame early.
     early = counts["short_frames"] - counts["overflows"]
-    # The meter sees only those on VSYNC, and not all of many; they hide any on HREF.
+    # One counter has the spikes of both pins. The meter sees only VSYNC's, and may miss some, so
+    # HREF is named only if VSYNC has none.
     spiky = "VSYNC" if last.vsync_spikes else "HREF"
     for name, count, text in (
         ("pclk-pause", counts["pclk_pauses"], "PCLK stops now and then"),

@@ -32,7 +32,7 @@ from .remote import Remote, field_write
 #: The settings that can change while the board runs.
 CONTROLS = tuple(name for name in DESCRIPTIONS if name not in BUILT_IN)
 
-# With nothing automatic, the controls name every register that they may need.
+# With nothing automatic, `control_fields` lists every register that a control can write.
 _ALL_MANUAL = Settings(
     exposure=1, gain=1, white_balance=(1, 1), sharpness=0, denoise=0, lens_correction=1, tint="grey"
 )
@@ -129,7 +129,7 @@ def _check_raw(remote: Remote, writes: Sequence[MaskedWrite]) -> None:
         involved += _BESIDE_THE_LAYOUT
         _refresh(remote, registers, (register.byte for register in involved))
     for register, mask, value in writes:
-        registers.update({register.byte: registers[register] & ~mask | value})
+        registers.update({register.byte: (registers[register] & ~mask) | value})
     involved += [write.register for write in writes]
 
     cure = "nothing was written"

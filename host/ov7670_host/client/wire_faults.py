@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from operator import and_, or_
 
-#: U and V. The first pair shows which comes first, whichever wires are crossed: real sensors
-#: differ in that. The others spell each wire's number. 0x00 and 0xFF might be clipped.
+#: Values for U and V. Real sensors differ in which they send first; the first pair shows that by
+#: its counts of ones, whichever wires are crossed. The others give each wire's number in binary.
+#: 0x00 and 0xFF are avoided, as the sensor might clip them.
 PATTERNS = ((0x40, 0xBF), (0xAA, 0x55), (0xCC, 0x33), (0xF0, 0x0F))
 
 #: The two chroma bytes of a pixel pair, from each of several lines.
@@ -13,12 +14,12 @@ Samples = list[tuple[int, int]]
 
 _WIRES = range(8)
 _SENT = [byte for pair in PATTERNS for byte in pair]
-_ALWAYS = 2 ** len(_SENT) - 1
+_ALWAYS_HIGH = 2 ** len(_SENT) - 1
 
 
 def _history(wire: int, bytes_: Sequence[int]) -> int:
     """One wire's level in each of `bytes_`, as the bits of a number."""
-    return sum((byte >> wire & 1) << place for place, byte in enumerate(bytes_))
+    return sum(((byte >> wire) & 1) << place for place, byte in enumerate(bytes_))
 
 
 def wire_faults(samples: Sequence[Samples]) -> list[str]:
@@ -43,7 +44,7 @@ def _explain(seen: dict[int, int]) -> Iterator[str]:
         return
 
     unexplained = {wire for wire in _WIRES if sources.get(wire) != wire}
-    for history, level in ((0, "low"), (_ALWAYS, "high")):
+    for history, level in ((0, "low"), (_ALWAYS_HIGH, "high")):
         if stuck := [wire for wire in seen if seen[wire] == history]:
             unexplained -= set(stuck)
             yield f"{_subject(stuck)} stuck {level}"

@@ -39,7 +39,7 @@ def sample_patterns(remote: Remote) -> list[Samples]:
     """What arrives at the pins for each of `PATTERNS`. The sensor is left as it was found."""
 
     def on_pins(byte: int) -> int:
-        """Also the other way: the gateware undoes what the sensor does."""
+        """Reverse the bits if the sensor does. The gateware undoes it, so this goes both ways."""
         return int(f"{byte:08b}"[::-1], 2) if remote.settings.signalling.reverse_bits else byte
 
     with _test_mode(remote):
@@ -76,7 +76,7 @@ def _test_mode(remote: Remote) -> Iterator[None]:
 def _sample(remote: Remote, u: int, v: int) -> Samples:
     """Samples from several lines: as soon as they are right, or else once they ought to be."""
     # Crossed wires can make the last pattern look like this one.
-    is_news = set(remote.now().readings.sample) != {u, v}
+    is_new_pattern = set(remote.now().readings.sample) != {u, v}
     remote.write([field_write(reg.MANU.byte, u), field_write(reg.MANV.byte, v)])
     samples: Samples = []
     lines_seen = 0
@@ -84,7 +84,7 @@ def _sample(remote: Remote, u: int, v: int) -> Samples:
         if not moment.readings.flags.borrowed:
             break
         first, second = moment.readings.sample
-        is_right = is_news and {first, second} == {u, v}
+        is_right = is_new_pattern and {first, second} == {u, v}
         if (is_right or moment.frames >= _FRAMES_TO_TAKE_EFFECT) and moment.line_ends > lines_seen:
             samples.append((first, second))
         if len(samples) == _LINES_SAMPLED:

@@ -42,7 +42,7 @@ class Region(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Glimpse:
+class LiveFrame:
     """`seconds` have passed on the board since the last one. `problem` is the sensor's, if any."""
 
     picture: NDArray[np.uint8] | None
@@ -73,7 +73,7 @@ class LiveBoard(Connection):
         ]
 
     @property
-    def pupils(self) -> list[str]:
+    def colour_stages(self) -> list[str]:
         """The stages and sinks that can be taught a colour."""
         return [
             owner
@@ -98,24 +98,24 @@ class LiveBoard(Connection):
             self._read_panels()
             self._read_sensor()
 
-    def glimpse(self) -> Glimpse:
-        """It raises `LinkError` if the board has gone, and reports all other trouble."""
+    def live_frame(self) -> LiveFrame:
+        """Raises `LinkError` if the board has gone. All other trouble goes into `problem`."""
         remote, readings = self._remote, self._readings
         seconds, self._seconds = self._seconds, 0.0
         if self.values["standby"] == "on" or readings.powered_down:
-            return Glimpse(None, {}, seconds, "the sensor is asleep")
+            return LiveFrame(None, {}, seconds, "the sensor is asleep")
         self._has_picture |= bool(readings.stored)
         if readings.status is not Status.RUNNING or not self._has_picture:
             is_starting = readings.status in (Status.STARTING, Status.RUNNING)
             problem = "no whole frame has come yet" if is_starting else PROBLEMS[readings.status]
-            return Glimpse(None, {}, seconds, problem)
+            return LiveFrame(None, {}, seconds, problem)
         try:
             picture = take_preview(remote) if self.has_preview else self.snap()
-            return Glimpse(picture, latest_results(remote), seconds, "")
+            return LiveFrame(picture, latest_results(remote), seconds, "")
         except LinkError:
             raise
         except ConsoleError as error:
-            return Glimpse(None, {}, seconds, str(error))
+            return LiveFrame(None, {}, seconds, str(error))
 
     def change(self, changes: Mapping[str, object]) -> None:
         """`set`, for controls only."""
@@ -126,10 +126,10 @@ class LiveBoard(Connection):
         if changes.keys() - self.controls.keys():
             self._read_sensor()
 
-    def teach(self, pupil: str, region: Region) -> None:
-        """Give it the colours that go into the stages, in this part of the picture."""
-        if pupil not in self.pupils:
-            raise SettingsError(f"{shown(pupil)} has no range of colours")
+    def teach(self, stage: str, region: Region) -> None:
+        """Set its colour range to the colours in this part of the picture, before any stage."""
+        if stage not in self.colour_stages:
+            raise SettingsError(f"{shown(stage)} has no range of colours")
         bypassed = {BYPASS: self.get(BYPASS)} if BYPASS in self.controls else {}
         try:
             self.set(dict.fromkeys(bypassed, True))
@@ -138,15 +138,13 @@ class LiveBoard(Connection):
         finally:
             self.set(bypassed)
         height, width, _ = picture.shape
-        rows, columns = (
-            _cut(region.top, region.bottom, height),
-            _cut(region.left, region.right, width),
-        )
+        rows = _cut(region.top, region.bottom, height)
+        columns = _cut(region.left, region.right, width)
         spans = colour_range(picture[rows, columns])
-        self.change({f"{pupil}.{name}": span for name, span in spans.items()})
+        self.change({f"{stage}.{name}": span for name, span in spans.items()})
 
     def build_options(self) -> tuple[str, list[str]]:
-        """Those for today's values, and the values for which there is no option."""
+        """The options of `ov7670 build` that keep the present values, and those that none can."""
         words = list(option_words(self.read_settings()))
         self._read_panels()
         left = {name: self.values[name] for name in self.controls if name != BYPASS}
@@ -154,7 +152,8 @@ class LiveBoard(Connection):
             if ".py:" not in text:
                 ours = [name for name in left if name.partition(".")[0] == owner]
                 keys = [f"{name.partition('.')[2]}={left.pop(name)}" for name in ours]
-                text = ("," if ":" in text else ":").join([text, ",".join(keys)]) if keys else text
+                if keys:
+                    text += ("," if ":" in text else ":") + ",".join(keys)
             words += ["--stage", text]
         return shlex.join(words), [f"{name}={value}" for name, value in left.items()]
 
@@ -164,7 +163,7 @@ class LiveBoard(Connection):
             self.values[name] = words_of(control).get(value) or control_text(value)
 
     def _read_sensor(self) -> None:
-        """One that cannot be read is taken to be as it was last, or else as it was built."""
+        """A sensor that cannot be read is taken to be as it was last, or else as it was built."""
         readings = self._remote.now().readings
         settings = None if "standby" in self.values else self.settings
         if readings.configured and not readings.powered_down:

@@ -37,7 +37,7 @@ class Session:
         self.actions: dict[str, Callable[[LiveBoard, Message], Message]] = {
             "describe": self._describe,
             "poll": lambda board, request: {},
-            "glimpse": self._glimpse,
+            "live": self._live,
             "set": self._set,
             "teach": self._teach,
             "doctor": self._doctor,
@@ -74,24 +74,24 @@ class Session:
             "height": settings.height,
             "has_preview": board.has_preview,
             "widgets": [asdict(widget) for widget in board.widgets],
-            "pupils": board.pupils,
+            "colour_stages": board.colour_stages,
             "kept_pictures": _KEPT_PICTURES,
         }
 
-    def _glimpse(self, board: LiveBoard, request: Message) -> Message:
-        glimpse = board.glimpse()
-        if (picture := glimpse.picture) is not None:
-            self._recent.append((picture, glimpse.seconds))
-        return vars(glimpse) | {"picture": picture is not None and _data_url([picture], "PNG")}
+    def _live(self, board: LiveBoard, request: Message) -> Message:
+        frame = board.live_frame()
+        if (picture := frame.picture) is not None:
+            self._recent.append((picture, frame.seconds))
+        return vars(frame) | {"picture": picture is not None and _data_url([picture], "PNG")}
 
     def _set(self, board: LiveBoard, request: Message) -> Message:
-        with warnings.catch_warnings(record=True, action="always", category=Doubt) as doubts:
+        with warnings.catch_warnings(record=True, action="always", category=Doubt) as caught:
             board.change({str(request.get("name")): request.get("value")})
-        return {"notes": [str(doubt.message) for doubt in doubts]}
+        return {"notes": [str(warning.message) for warning in caught]}
 
     def _teach(self, board: LiveBoard, request: Message) -> Message:
         region = Region(*(_number(request, edge, 0, 1) for edge in Region._fields))
-        board.teach(str(request.get("pupil")), region)
+        board.teach(str(request.get("stage")), region)
         return {}
 
     def _doctor(self, board: LiveBoard, request: Message) -> Message:
@@ -102,7 +102,7 @@ class Session:
         return {"picture": _data_url([board.snap()], "PNG")}
 
     def _animation(self, board: LiveBoard, request: Message) -> Message:
-        """The last pictures that were glimpsed, at the picture's own size and pace."""
+        """The last pictures that the page was sent, at the picture's own size and pace."""
         count = int(_number(request, "pictures", 1, _KEPT_PICTURES))
         if not (recent := list(self._recent)[-count:]):
             raise ArgumentError("no picture has come to record")

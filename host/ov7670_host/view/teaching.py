@@ -24,9 +24,9 @@ def colour_range(rgb: NDArray[np.uint8]) -> dict[str, tuple[int, int]]:
 
     hue, saturation, value = hsv[has_hue].T
     # The commonest hue is the thing's. Others are of what lies behind it.
-    distances = np.abs(_turn(hue[:, None] - np.arange(_HUES)))
+    distances = np.abs(_wrapped(hue[:, None] - np.arange(_HUES)))
     centre = np.maximum(2 * _HUE_MARGIN - distances, 0).sum(axis=0).argmax()
-    offsets = _turn(hue - centre)
+    offsets = _wrapped(hue - centre)
     near = np.abs(offsets) <= 2 * _HUE_MARGIN
     low, high = centre + np.percentile(offsets[near], _PERCENTILES)
     return {
@@ -36,7 +36,7 @@ def colour_range(rgb: NDArray[np.uint8]) -> dict[str, tuple[int, int]]:
     }
 
 
-def _turn(difference: NDArray[np.float64]) -> NDArray[np.float64]:
+def _wrapped(difference: NDArray[np.float64]) -> NDArray[np.float64]:
     """The shorter way round the circle of hues."""
     return (difference + _HUES / 2) % _HUES - _HUES / 2
 

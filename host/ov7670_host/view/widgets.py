@@ -11,6 +11,7 @@ from ..client.names import POWER_DOWN
 from ..client.tuning import CONTROLS
 
 BYPASS = f"{bypass.OWNER}.bypass"
+# Where a slider begins, while its control is a word such as "auto".
 _MILD_VALUES = {
     "exposure": 10,
     "gain": 2,

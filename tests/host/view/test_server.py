@@ -51,7 +51,7 @@ def image(answer):
 
 
 def centres(session):
-    blobs = session.answer("glimpse", {})["results"]["track"]
+    blobs = session.answer("live", {})["results"]["track"]
     return [pytest.approx((blob["cx"] / 40, blob["cy"] / 30), abs=0.03) for blob in blobs]
 
 
@@ -60,7 +60,7 @@ def test_a_click_teaches_the_tracker_and_the_options_keep_that(board, session, c
     board.await_frames(2)
     assert centres(session) == [ORANGE]
     x, y = BLUE
-    click = {"pupil": "track", "left": x, "right": x, "top": y, "bottom": y}
+    click = {"stage": "track", "left": x, "right": x, "top": y, "bottom": y}
     values = session.answer("teach", click)["values"]
     board.await_frames(2)
     assert (centres(session), values["stages.bypass"]) == ([BLUE], "off")
@@ -85,9 +85,9 @@ def test_hsv_is_taught_the_colour_that_its_mask_does_not_show():
     with serving(design, [balls()]) as served, closing(Session(served.url)) as session:
         x, y = BLUE
         drag = {"left": x - 0.1, "right": x + 0.1, "top": y - 0.13, "bottom": y + 0.13}
-        session.answer("teach", {"pupil": "hsv", **drag})
+        session.answer("teach", {"stage": "hsv", **drag})
         served.await_frames(3)
-        mask = np.asarray(image(session.answer("glimpse", {})))
+        mask = np.asarray(image(session.answer("live", {})))
     assert set(mask.ravel()) == {0, 255}
     rows, columns, _ = mask.nonzero()
     assert (columns.mean() / 40, rows.mean() / 30) == pytest.approx(BLUE, abs=0.03)
@@ -98,7 +98,7 @@ def test_an_animation_has_the_pictures_that_were_seen_at_the_boards_pace(board, 
     for flip in ("on", "off"):
         session.answer("set", {"name": "flip", "value": flip})
         board.await_frames(3)
-        seconds = session.answer("glimpse", {})["seconds"]
+        seconds = session.answer("live", {})["seconds"]
     animation = image(session.answer("animation", {"pictures": 2}))
     assert (animation.format, animation.size, animation.n_frames) == ("GIF", (40, 30), 2)
     assert 0.06 < animation.info["duration"] / 1000 == pytest.approx(seconds, abs=0.011)
@@ -107,13 +107,13 @@ def test_an_animation_has_the_pictures_that_were_seen_at_the_boards_pace(board, 
 @pytest.mark.slow
 def test_a_sensor_that_sleeps_or_has_gone_is_named_and_its_controls_stay(board, session):
     session.answer("set", {"name": "power_down", "value": "on"})
-    asleep = session.answer("glimpse", {})
+    asleep = session.answer("live", {})
     session.answer("set", {"name": "power_down", "value": "off"})
     assert (asleep["problem"], asleep["values"]["power_down"]) == ("the sensor is asleep", "on")
 
     session.answer("set", {"name": "negative", "value": "on"})
     board.inject(BrownOut())
-    while (answer := session.answer("glimpse", {}))["values"]["negative"] == "on":
+    while (answer := session.answer("live", {}))["values"]["negative"] == "on":
         assert board.seconds() < 30
     assert answer["picture"]
 
@@ -126,7 +126,7 @@ def test_a_board_of_an_earlier_release_gives_whole_pictures(board):
             mock.patch("ov7670_host.view.board.take_preview", None),
         ):
             assert not session.answer("describe", {})["has_preview"]
-            assert image(session.answer("glimpse", {})).size == (40, 30)
+            assert image(session.answer("live", {})).size == (40, 30)
 
 
 @pytest.mark.slow

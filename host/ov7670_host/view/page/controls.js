@@ -26,7 +26,7 @@ class Slider {
     this.row = element("div", { class: "row" }, ...note(part), this.range, this.box, ...note(unit));
   }
 
-  // The board rounds a value, so a thumb that went back to it might never get a step further.
+  // The board rounds a value. If the thumb jumped back to that, arrow keys might never move it on.
   show(value, keepsThumb = false) {
     this.box.value = this.shown = value;
     if (!keepsThumb || document.activeElement !== this.range) this.range.value = this.toPlace(value);
@@ -64,7 +64,7 @@ export class Control {
     return this.sliders.map((slider) => slider.box.value).join(this.widget.joiner);
   }
 
-  // The board is slower than a hand, so only the latest wish is sent.
+  // The board is slower than a hand, so only the latest value is sent.
   async request(text) {
     this.wanted = text;
     if (this.sending) return;
@@ -84,7 +84,7 @@ export class Control {
     this.show(!this.remark.classList.contains("fault"));
   }
 
-  // Take the board's word for the value.
+  // Show the value that the board reports.
   update(value) {
     if (value === this.value || value === undefined) return;
     this.value = value;

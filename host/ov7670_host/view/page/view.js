@@ -1,4 +1,4 @@
-// The page asks for one picture after another. Whatever else it asks for takes its turn between two.
+// The page asks for one picture after another. The server queues any other request between two.
 
 import { Control, cardsFor } from "./controls.js";
 import { byId, element, say } from "./dom.js";
@@ -18,7 +18,7 @@ const rest = (milliseconds) => new Promise((resolve) => setTimeout(resolve, mill
 
 class Lost extends Error {}
 
-// No other command can have the port meanwhile.
+// Advice names commands, which cannot run while the page has the port. Name the page's own instead.
 const forThePage = (advice) =>
   advice.replace("`ov7670 doctor`", "the doctor").replace(/`ov7670 set (\w+)=(\w+)`/g, (_, name, value) => `${name.replaceAll("_", " ")}: ${value}`);
 
@@ -64,9 +64,9 @@ async function describe() {
   controls = board.widgets.map((widget) => new Control(widget, send));
   byId("controls").replaceChildren(...cardsFor(controls));
   showValues(board);
-  byId("pupil").replaceChildren(...board.pupils.map((pupil) => new Option(pupil, pupil)));
-  byId("hint").hidden = !board.pupils.length;
-  byId("screen").classList.toggle("teachable", board.pupils.length > 0);
+  byId("stage").replaceChildren(...board.colour_stages.map((stage) => new Option(stage, stage)));
+  byId("hint").hidden = !board.colour_stages.length;
+  byId("screen").classList.toggle("teachable", board.colour_stages.length > 0);
   if (isBack) tell("The board was plugged in or loaded again. The controls show what it has now.");
 }
 
@@ -75,8 +75,8 @@ function showPicture(url, caption) {
   say(byId("caption"), caption);
 }
 
-async function glimpse() {
-  const { picture, results, seconds, problem } = await ask("glimpse");
+async function showLiveFrame() {
+  const { picture, results, seconds, problem } = await ask("live");
   if (!isPressed("live")) return;
   showState(problem ? "No picture" : "Connected", problem);
   showResults(results, board.width);
@@ -96,7 +96,7 @@ async function keepLooking() {
         press("live", true);
       }
       if (isPressed("live") && !document.hidden) {
-        await glimpse();
+        await showLiveFrame();
       } else {
         await rest(RETRY_MS);
         await ask("poll");
@@ -180,10 +180,10 @@ onPress("options", "Reading the board…", async () => {
   );
 });
 onSelection((region) => {
-  const pupil = byId("pupil").value;
+  const stage = byId("stage").value;
   attempt("Looking at that colour…", async () => {
-    await ask("teach", { pupil, ...region });
-    return `Taught that colour to ${pupil}.`;
+    await ask("teach", { stage, ...region });
+    return `Taught that colour to ${stage}.`;
   });
 });
 
