@@ -26,7 +26,7 @@ _T = TypeVar("_T")
 
 def check_run(design: object, faults: object) -> None:
     """Refuse what is no `Design`, or no list of faults."""
-    from ov7670_platforms import Design  # as in `run_bench`
+    from ov7670_platforms import Design  # late, for the same reason as in `run_bench`
 
     expect(design, Design, "design", like='Design("icebreaker")')
     expect(faults, Collection, "faults", like='[FAULTS["no-pclk"]()]')
@@ -73,7 +73,7 @@ class Bench:
     ) -> None:
         self.dut = dut
         self.sensor = SensorModel(dut.sensor, pictures, options=options)
-        # An input is driven inside a module, as nothing may be in the top one.
+        # Python may write nothing in the top module, so the inputs are in one below it.
         pins = [*dut._items(), *(dut.inputs._items() if hasattr(dut, "inputs") else ())]
         self.pins = SimpleNamespace(**_starting_with("pin_", pins))
         self.monitor: Monitor | None = None

@@ -73,7 +73,7 @@ _STORED = f"""
   end
 """
 
-# By a port of the design: the model that goes on it and its neighbours, and how it is wired.
+# If the design has this port, the bench gets this model's source, and this Verilog to connect it.
 _MODELS: dict[str, tuple[Path | None, str]] = {
     "ov7670_pclk": (SENSOR_HDL, _SENSOR),
     "screen_r": (VGA_HDL, _VGA),
@@ -125,7 +125,7 @@ def bench_sources(design: Design, progress: Callable[[str], None]) -> list[Path 
 
 
 def _inputs(inputs: Mapping[str, Signal]) -> list[str]:
-    """The bench's end, and a module of its own in which Python may drive the sinks' inputs."""
+    """Ends the bench's module, and adds another in which Python may drive the sinks' inputs."""
     return [
         "  bench_inputs inputs ();",
         *(f"  assign {pins.name} = inputs.pin_{name};" for name, pins in inputs.items()),

@@ -17,7 +17,7 @@ MODULE = "board"
 
 
 class BenchTop(Top):
-    """What `BoardTop` is on a board. `ports` has each port of the Verilog module by its name.
+    """The simulator's `BoardTop`. `ports` has each port of the Verilog module by its name.
 
     A resource's signal is the port ``resource_signal``, at the level of its pin. One that goes
     both ways has three, ending in ``_i``, ``_o`` and ``_oe``. A DDR output has both its bits.
@@ -141,7 +141,7 @@ class BenchTop(Top):
         self._output(m, "stored", lines == height)
 
     def _size_probe(self, m: Module, name: str, pixels: stream.Interface) -> None:
-        """The last line's pixels, and in the upper half the lines of the last frame, once known."""
+        """The last line's width, and in the upper 16 bits the last frame's height, once known."""
         width, height = (size := self._port(name, 32))[:16], size[16:]
         column, lines = Signal(16), Signal(16)
         # A user's stream has the right bits, but need not have their names.
@@ -156,6 +156,7 @@ class BenchTop(Top):
     def _extreme(
         self, m: Module, name: str, level: Value, domain: str, *, least_while: Value | None = None
     ) -> None:
+        """A port with the highest `level` so far, or the lowest while `least_while` was high."""
         mark = self._port(name, len(level), init=0 if least_while is None else 2 ** len(level) - 1)
         with m.If(level > mark if least_while is None else least_while & (level < mark)):
             m.d[domain] += mark.eq(level)

@@ -11,7 +11,7 @@ _USUAL_FRAMES_TO_LOCK = 4
 
 @dataclass
 class Forecast:
-    """After `start_up` seconds, the sensor sends `lead` frames and then the `frames` to film."""
+    """After `start_up` seconds, the sensor sends `lead` frames, then the `frames` to record."""
 
     start_up: float
     lead: int
@@ -27,9 +27,9 @@ class Forecast:
         lead = _USUAL_FRAMES_TO_LOCK if wait_for_lock else int(must_fill)
         return cls(start_up, lead, frames, setup.timing.fps)
 
-    def percent(self, now: float, filming_since: float | None) -> int:
+    def percent(self, now: float, recording_since: float | None) -> int:
         """It never falls, and stays below 100 however late the end comes. Times are in seconds."""
-        start = filming_since or max(now, self.start_up + self.lead / self.fps)
+        start = recording_since or max(now, self.start_up + self.lead / self.fps)
         share = now / (start + self.frames / self.fps)
         self._percent = max(self._percent, min(int(100 * share), 99))
         return self._percent

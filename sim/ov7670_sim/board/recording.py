@@ -1,4 +1,4 @@
-"""The cocotb test behind `simulate_board`: it films the screen."""
+"""The cocotb test behind `simulate_board`: it records the screen."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -35,7 +35,7 @@ _SPARE_FRAMES = 24  # the gateware waits for up to 18 before it reports a quiet 
 
 @dataclass(frozen=True)
 class Script:
-    """What to film."""
+    """What to record, and what the testbench must know of the design."""
 
     pictures: list[Picture]
     frames: int
@@ -50,7 +50,7 @@ class Script:
     buffers: int
     packing: FramePacking | None
     has_stages: bool
-    #: The frames that those need before they draw anything.
+    #: The frames that the stages need before they draw anything.
     warm_up: int
     #: The names of the sinks' outputs.
     pins: tuple[str, ...]
@@ -93,8 +93,8 @@ class Recording:
     slow_sinks: list[str] = field(default_factory=list)
 
 
-class _Film:
-    """Holds the first picture before the sensor until the board is steady, then plays them all."""
+class _Recorder:
+    """Shows the sensor the first picture until the board is steady, and then each in order."""
 
     def __init__(self, dut: Any, script: Script) -> None:
         self.script = script
@@ -111,9 +111,9 @@ class _Film:
             self.bench.sensor.inject(fault)
 
     def wanted(self) -> range | None:
-        """The numbers of the frames to film, once the first of them has begun."""
-        # A single buffer is shown only after it has been filled once. Others give no head start
-        # to their first frame, so a film of several leaves it out.
+        """The numbers of the frames to record, once the first of them has begun."""
+        # A single buffer is shown only after it has been filled once. With more buffers, the very
+        # first frame can be shown but may be late, so a recording of several frames skips it.
         filled = self.bench.monitor is None or (self.script.buffers > 1 and self.script.frames == 1)
         for index, capture in enumerate(self.log.captures[self.script.warm_up :]):
             if filled and (
@@ -128,25 +128,25 @@ class _Film:
         index = max(number - wanted.start, 0) if wanted else 0
         return self.script.pictures[index % len(self.script.pictures)]
 
-    def _jammed(self) -> bool:
+    def _is_stalled(self) -> bool:
         return self.bench.fifo_levels["capture_most"] >= FIFO_DEPTH and not self.log.captures
 
-    def _hopeless(self, status: Status, earlier: Status) -> bool:
+    def _should_give_up(self, status: Status, earlier: Status) -> bool:
         if status is earlier and status not in (Status.STARTING, Status.RUNNING):
             return True
         recent = self.log.captures[-_FRAMES_WITHOUT_A_PICTURE:]
         if len(recent) == _FRAMES_WITHOUT_A_PICTURE and not any(each.stored_ps for each in recent):
             return True
         frames = self.script.frames + _SPARE_FRAMES
-        return self._jammed() or get_sim_time("sec") > _START_UP_TIME + frames / self.script.fps
+        return self._is_stalled() or get_sim_time("sec") > _START_UP_TIME + frames / self.script.fps
 
-    async def film_screen(self, monitor: Monitor) -> Picture:
+    async def record_screen(self, monitor: Monitor) -> Picture:
         """Fill `screens`, and return the last one that the monitor showed."""
         log, earlier = self.log, Status.STARTING
         while True:
             screen = await monitor.next_frame()
             status, wanted, capture = self.bench.status, self.wanted(), log.shown_in(screen)
-            _report_progress(self)
+            self._report_progress()
             if wanted and capture and status is earlier is Status.RUNNING:
                 if capture.number in wanted and capture.number not in self.screens:
                     self.screens[capture.number] = screen.pixels
@@ -155,14 +155,14 @@ class _Film:
                 finished = capture.stored_ps or capture is not log.captures[-1] or len(wanted) == 1
                 if capture.number > wanted[-1] or (capture.number == wanted[-1] and finished):
                     return screen.pixels
-            if self._hopeless(status, earlier):
+            if self._should_give_up(status, earlier):
                 return screen.pixels
             earlier = status
 
-    async def film_store(self) -> None:
+    async def record_store(self) -> None:
         """Without a monitor: fill `screens` from the store, if there is one.
 
-        If not, go on until the next frame begins, as that is when many a sink tells of the last.
+        If not, go on until the next frame begins, as many sinks give their results only then.
         """
         dut, script, earlier = self.bench.dut, self.script, Status.STARTING
         size = Size(script.placement.width, script.placement.height)
@@ -170,16 +170,31 @@ class _Film:
             await First(RisingEdge(dut.stored if script.packing else dut.started), Timer(10, "ms"))
             await Timer(2, "us")  # for the log and the file
             status, wanted = self.bench.status, self.wanted()
-            _report_progress(self)
+            self._report_progress()
             if wanted:
                 capture = self.log.captures[-1]
                 if script.packing and capture.stored_ps and capture.number in wanted:
                     self.screens[capture.number] = script.packing.picture(stored_words(), size)
                 if capture.number > wanted[-1] or wanted[-1] in self.screens:
                     return
-            if self._hopeless(status, earlier):
+            if self._should_give_up(status, earlier):
                 return
             earlier = status
+
+    def _report_progress(self) -> None:
+        now, wanted = get_sim_time("sec"), self.wanted() or ()
+        starts = (each.first_pixel_ps / 1e12 for each in self.log.captures if each.number in wanted)
+        percent = self.script.forecast.percent(now, next(starts, None))
+        bench_progress(f"{now * 1e3:.0f} ms after power-on: {self._doing()} ({percent} %)")
+
+    def _doing(self) -> str:
+        if (wanted := self.wanted()) and not self.script.buffers:
+            return f"frame {self.log.captures[-1].number - wanted.start + 1} has begun"
+        if wanted:
+            return f"{len(self.screens)} of {self.script.frames} frames shown"
+        if self.script.wait_for_lock and self.log.captures:
+            return "bringing the sensor into step"
+        return self.bench.status.name.lower().replace("_", " ")
 
     def _resizing_stage(self) -> str | None:
         width, height = self.script.placement.width, self.script.placement.height
@@ -201,7 +216,7 @@ class _Film:
         if status is Status.RUNNING and (self.screens or passed_on):
             return None
         if self.script.has_stages and not self.script.faults and not self.screens:
-            if self._jammed():
+            if self._is_stalled():
                 return "a stage does not take its pixels; raise its i.ready, and pass them on"
             if status is Status.RUNNING and not captures:
                 return "the stages take pixels, but give none with start_of_frame"
@@ -213,59 +228,43 @@ class _Film:
 
 @cocotb.test()
 async def simulation(dut: Any) -> None:
-    film = _Film(dut, bench_arguments())
-    bench, last_screens = film.bench, []
-    changes = film.script.at_pins.start(bench)
+    script: Script = bench_arguments()
+    recorder = _Recorder(dut, script)
+    bench, last_screens = recorder.bench, []
+    changes = script.at_pins.start(bench)
     viewer = Viewer(bench.usb) if bench.usb else None
     if bench.monitor:
-        last_screens = [await film.film_screen(bench.monitor)]
+        last_screens = [await recorder.record_screen(bench.monitor)]
     else:
-        await film.film_store()
+        await recorder.record_store()
 
-    filmed = [each for each in film.log.captures if each.number in (film.wanted() or ())]
-    captured = sum(bool(each.stored_ps) for each in filmed)
-    problem, webcam = film.problem(), []
-    if viewer and filmed and not problem:
+    recorded = [each for each in recorder.log.captures if each.number in (recorder.wanted() or ())]
+    captured = sum(bool(each.stored_ps) for each in recorded)
+    problem, webcam = recorder.problem(), []
+    if viewer and recorded and not problem:
         bench_progress(f"{get_sim_time('ms'):.0f} ms after power-on: waiting for the webcam")
-        since, least = filmed[0].first_pixel_ps / 1e12, max(film.script.frames, 2)  # for a rate
-        webcam = await viewer.frames(since=since, least=least, fps=film.script.fps)
+        since, least = recorded[0].first_pixel_ps / 1e12, max(script.frames, 2)  # for a rate
+        webcam = await viewer.frames(since=since, least=least, fps=script.fps)
         problem = None if webcam else "no whole frame came from the webcam"
     bench_result(
         Recording(
-            screens=list(film.screens.values()) or last_screens,
+            screens=list(recorder.screens.values()) or last_screens,
             status=bench.status,
             captured=captured,
-            shown=len(film.screens),
-            dropped=film.script.frames - (len(film.screens) if film.script.buffers else captured),
-            latency=max(film.latencies, default=None),
-            fps=_rate(filmed),
-            locked=bool(filmed) and all(each.locked for each in filmed),
+            shown=len(recorder.screens),
+            dropped=script.frames - (len(recorder.screens) if script.buffers else captured),
+            latency=max(recorder.latencies, default=None),
+            fps=_rate(recorded),
+            locked=bool(recorded) and all(each.locked for each in recorded),
             counters=bench.counters,
             fifo_levels=bench.fifo_levels,
-            pins={name: int(getattr(bench.pins, name).value) for name in film.script.pins},
+            pins={name: int(getattr(bench.pins, name).value) for name in script.pins},
             problem=problem,
             webcam=webcam,
             changes=changes,
             slow_sinks=bench.sinks_that_lost_frames,
         )
     )
-
-
-def _report_progress(film: _Film) -> None:
-    now, wanted = get_sim_time("sec"), film.wanted() or ()
-    starts = (each.first_pixel_ps / 1e12 for each in film.log.captures if each.number in wanted)
-    percent = film.script.forecast.percent(now, next(starts, None))
-    bench_progress(f"{now * 1e3:.0f} ms after power-on: {_doing(film)} ({percent} %)")
-
-
-def _doing(film: _Film) -> str:
-    if (wanted := film.wanted()) and not film.script.buffers:
-        return f"frame {film.log.captures[-1].number - wanted.start + 1} has begun"
-    if wanted:
-        return f"{len(film.screens)} of {film.script.frames} frames shown"
-    if film.script.wait_for_lock and film.log.captures:
-        return "bringing the sensor into step"
-    return film.bench.status.name.lower().replace("_", " ")
 
 
 def _rate(captures: list[Capture]) -> float | None:

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 _LOOPBACK = "127.0.0.1"
 _STEP_US = 50  # five bytes on the line
 _RUN_ON = 1.5 * LEASE  # seconds without a client, in which the board finishes what it is doing
-_REST = 0.5  # seconds of real time
+_IDLE_POLL = 0.5  # seconds of real time
 _MOST_BYTES_A_STEP = 4096
 
 
@@ -141,9 +141,9 @@ async def serve(dut: Any) -> None:
     bridge = Bridge(bench.serial, port)
     bench_progress(f"serving {bridge.url}")
 
-    rest_from = _RUN_ON
+    pause_at = _RUN_ON
     while os.getppid() == parent:  # A parent that is killed cannot stop this process.
         if bridge.connected:
-            rest_from = get_sim_time("sec") + _RUN_ON
-        if get_sim_time("sec") < rest_from or bridge.caller_waits(_REST):
+            pause_at = get_sim_time("sec") + _RUN_ON
+        if get_sim_time("sec") < pause_at or bridge.caller_waits(_IDLE_POLL):
             await bridge.step()

@@ -46,16 +46,16 @@ def simulate_board(
     waves: Path | None = None,
     progress: Callable[[str], None] = lambda text: None,
 ) -> Recording:
-    """Power `design` up, show the sensor model `pictures`, and film `frames` of them on the screen.
+    """Power `design` up, show the sensor model `pictures`, and record `frames` of them on screen.
 
     Pictures are 480x640x3 uint8 RGB arrays, Pillow images or files, one for each frame of the
-    sensor, and repeat. To film more than one frame, the sensor is first given time to lock.
+    sensor, and repeat. To record more than one frame, the sensor is first given time to lock.
     `faults` and `options` are the sensor model's. A model that sees a rule broken raises
     `SimulationError`. If no frame comes through, a warning and `Recording.problem` say why.
 
     `inputs` drives the sinks' inputs, each with a level or a list of (seconds, level); others are
     0. The pins named in `record` are kept in `Recording.changes`. Each of `models` is a cocotb
-    coroutine, which gets the `Bench` and runs until the film ends.
+    coroutine, which gets the `Bench` and runs until the recording ends.
     """
     check_run(design, faults)
     expect(frames, Integral, "frames", like="3")

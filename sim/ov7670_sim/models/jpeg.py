@@ -1,7 +1,7 @@
 """The JPEG encoder in NumPy: the gateware's files equal this one's byte for byte.
 
 The scan follows ITU-T T.81. The header, with the Huffman tables of its Annex K, is the one that
-libjpeg writes, by way of Pillow, so that the gateware's copy has a judge.
+libjpeg writes, by way of Pillow, so that the gateware's copy is checked against another's.
 """
 
 import io
@@ -79,7 +79,7 @@ def _transformed(units: Integers) -> Integers:
     """The DCT, of rows and then of columns, in eighths."""
 
     def rounded(values: Integers, bits: int) -> Integers:
-        return values + (1 << bits - 1) >> bits
+        return (values + (1 << (bits - 1))) >> bits
 
     rows = rounded((units - 128) @ _COSINES.T, _COSINE_BITS - _FRACTION_BITS)
     return rounded(_COSINES @ rows, _COSINE_BITS)
@@ -89,10 +89,10 @@ def _quantised(units: Integers, tables: Integers) -> Integers:
     """In zigzag order. DC goes to the nearest step, and AC away from zero only from 5/8 on."""
     values = units.reshape(-1, 4, 64)
     reciprocals = np.round(2**_RECIPROCAL_BITS / tables[_TABLE_OF_BLOCK]).astype(int)
-    eighths = values * reciprocals >> _RECIPROCAL_BITS
+    eighths = (values * reciprocals) >> _RECIPROCAL_BITS
     rounding = np.where(values < 0, 5, 3)
     rounding[..., 0] = 4
-    return (eighths + rounding >> _FRACTION_BITS)[..., _ZIGZAG]
+    return ((eighths + rounding) >> _FRACTION_BITS)[..., _ZIGZAG]
 
 
 def _words(block: list[int], *, dc: dict[int, str], ac: dict[int, str]) -> Iterator[str]:
@@ -129,7 +129,7 @@ def _header(
 
 def _codes(counts: bytes, symbols: bytes) -> dict[int, str]:
     lengths = np.repeat(np.arange(1, 17), list(counts))
-    shares = 1 << 16 - lengths
+    shares = 1 << (16 - lengths)
     starts = np.cumsum(shares) - shares
     return {
         symbol: f"{start:016b}"[:length]

@@ -20,7 +20,7 @@ from ..runner import simulate
 from ..simulators import cocotb_config
 
 _END_OF_LINE, _START_OF_FRAME = 1 << 25, 1 << 24
-#: In a word for the player, which has the data in bits 0 to 7, HREF in 8 and VSYNC in 9.
+#: A word for `play` has D in bits 0 to 7, HREF in 8 and VSYNC in 9. With this bit, PCLK stays low.
 NO_EDGE = 1 << 15
 
 

@@ -21,7 +21,8 @@ from .top import StagesTop
 
 _BENCH = Path(__file__).with_name("bench.sv")
 _START_OF_FRAME, _END_OF_LINE, _PAUSE = (1 << bit for bit in (24, 25, 26))
-_QUIET_LINES = 16  # of cycles, after which the stages count as done with a frame
+# The stages are done with a frame once idle for so many lines' time, and at least so many cycles.
+_QUIET_LINES = 16
 _LEAST_QUIET = 4096
 _MISTAKES = {
     "unsteady": "a pixel changed or went away before it was taken; hold o until o.ready",

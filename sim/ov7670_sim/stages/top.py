@@ -58,7 +58,7 @@ class StagesTop:
         return macros, to_verilog(m, name="stages", ports=list(ports.values()))
 
     def control_bits(self, values: Mapping[str, object]) -> int:
-        """Those of the port, with `values` in place of the defaults."""
+        """The value of the port ``controls``, with `values` in place of the defaults."""
         values = {str(name).lower(): value for name, value in values.items()}
         for name in values.keys() - self._controls.keys():
             known = ", ".join(self._controls) or "none"
@@ -67,12 +67,12 @@ class StagesTop:
         for name, (signal, control) in reversed(self._controls.items()):
             value = control.parse(name, values[name]) if name in values else control.default
             width = len(Value.cast(signal))
-            bits = bits << width | value % 2**width
+            bits = (bits << width) | (value % 2**width)
         return bits
 
     def records(self, valid: int, bits: int) -> Iterator[tuple[str, Plain]]:
         """What the two ports offer, by its source."""
         records = self._records.from_bits(bits)
         return (
-            (name, plain(records[name])) for n, name in enumerate(self.sources) if valid >> n & 1
+            (name, plain(records[name])) for n, name in enumerate(self.sources) if (valid >> n) & 1
         )

@@ -104,10 +104,10 @@ class HDMIReceiver(DVIReceiver):
                 f"of 2, not {len(island)} characters"
             )
         for lane_0, *others in (*island[:_GUARD], *island[-_GUARD:]):
-            if others != _ISLAND_GUARD or _NIBBLES[lane_0] >> 2 != 0b11:
+            if others != _ISLAND_GUARD or (_NIBBLES[lane_0] >> 2) != 0b11:
                 self._fail("a data island must open and close with its guard band")
         nibbles = self._nibbles(island[_GUARD:-_GUARD])
-        if np.flatnonzero(nibbles[:, 0] >> 3 == 0).tolist() != [0]:
+        if np.flatnonzero((nibbles[:, 0] >> 3) == 0).tolist() != [0]:
             self._fail("bit 3 of lane 0 must be low in an island's first character, and only there")
         try:
             for characters in nibbles.reshape(packets, PACKET_LENGTH, 3):

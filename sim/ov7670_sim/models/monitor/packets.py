@@ -82,7 +82,7 @@ def read_avi(packet: Packet) -> AVIInfoFrame:
         raise MonitorError("the reserved bits of an AVI InfoFrame must be 0")
 
     def field(name: str, value: int, *meanings: str) -> str:
-        if value & 3 == len(meanings):
+        if (value & 3) == len(meanings):
             raise MonitorError(f"the AVI InfoFrame's {name} has a reserved value")
         return meanings[value & 3]
 

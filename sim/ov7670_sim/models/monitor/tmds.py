@@ -22,7 +22,7 @@ def tmds_encode(data: int, disparity: int = 0) -> tuple[int, int]:
     use_xor = not (data.bit_count() > 4 or (data.bit_count() == 4 and not data & 1))
     word = data & 1
     for bit in range(1, 8):
-        word |= ((word >> (bit - 1) ^ data >> bit ^ (not use_xor)) & 1) << bit
+        word |= (((word >> (bit - 1)) ^ (data >> bit) ^ (not use_xor)) & 1) << bit
 
     excess_ones = 2 * word.bit_count() - 8
     if disparity == 0 or excess_ones == 0:
@@ -43,5 +43,6 @@ def tmds_decode(symbol: int) -> int: ...
 def tmds_decode(symbol: NDArray[np.integer]) -> NDArray[np.integer]: ...
 def tmds_decode(symbol: int | NDArray[np.integer]) -> int | NDArray[np.integer]:
     """Return the byte that a data symbol carries, or the bytes of an array of symbols."""
-    word = symbol ^ (symbol >> 9 & 1) * 0xFF
-    return (word ^ word << 1 ^ (~symbol >> 8 & 1) * 0xFE) & 0xFF
+    inverted, used_xnor = (symbol >> 9) & 1, (~symbol >> 8) & 1
+    word = symbol ^ (0xFF * inverted)
+    return (word ^ (word << 1) ^ (0xFE * used_xnor)) & 0xFF

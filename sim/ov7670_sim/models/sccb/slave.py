@@ -151,7 +151,8 @@ class SCCBSlave:
 
     def _is_fight(self, event: BusEvent, time: int) -> bool:
         """The slave has been pulling SIO_D low, so it should be low and stay so."""
-        self.overridden += event is BusEvent.CLOCK_RISE and self.bus.data
+        if event is BusEvent.CLOCK_RISE and self.bus.data:
+            self.overridden += 1
         if event not in (BusEvent.START, BusEvent.STOP):
             return False
         if self.strict:

@@ -35,4 +35,4 @@ def steady(word: int, count: int) -> Cycles:
 
 
 def replace_bits(cycles: Cycles, mask: int, bits: int) -> Cycles:
-    return cycles & np.uint16(0xFFFF ^ mask) | np.uint16(bits)
+    return (cycles & np.uint16(0xFFFF ^ mask)) | np.uint16(bits)

@@ -354,8 +354,8 @@ class CrossedData(Fault):
 
     def on_pins(self, cycles: Cycles) -> Cycles:
         first, second = self.bits
-        differ = (cycles >> first ^ cycles >> second) & 1
-        return (cycles ^ differ << first ^ differ << second).astype(np.uint16)
+        differ = ((cycles >> first) ^ (cycles >> second)) & 1
+        return (cycles ^ (differ << first) ^ (differ << second)).astype(np.uint16)
 
 
 #: A maker of each fault, by name. Those in a line strike every frame, where every size has pixels.

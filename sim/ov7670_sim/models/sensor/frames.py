@@ -52,7 +52,7 @@ class Frame:
 class FrameWaveform:
     """Iterates over the spans of one frame, looking at `faults` afresh for each.
 
-    Each is asked for as the last cycle of the one before begins, which `now` gives the time of.
+    A span is asked for as the last cycle of the one before begins. `now` gives that time.
     `phase` is how many internal clocks of the first PCLK cycle belong to the frame before.
     With `live` registers, the frame follows their count of dummy rows while it is being sent.
     """
@@ -112,7 +112,7 @@ class FrameWaveform:
             yield self._send(cycles, 0 if cut_off else max(0, blank), pictured)
             if cut_off:
                 return
-            frame.complete |= line == scan.y.size - 1 >= 0 and not dropped
+            frame.complete |= pictured == scan.y.size - 1 and not dropped
         yield from self._blank_until(end, moves=True)
 
     def _code(self, *, line_end: bool) -> Cycles:
@@ -181,7 +181,7 @@ class FrameWaveform:
         first = self._position
         self._position += len(cycles) + hold
         if self._gated:
-            clocked = cycles & HREF != 0  # As recorded, PCLK idles high.
+            clocked = (cycles & HREF) != 0  # As recorded, PCLK idles high.
             if self._scan.gating_loses_byte:  # A span begins a line, but line 0 comes in two.
                 clocked[0] &= line == 0 and self._frame.first_pixel_ps is not None
             cycles = np.where(clocked, cycles, replace_bits(cycles, PCLK_BITS, PCLK_STAYS_HIGH))

@@ -35,8 +35,10 @@ class AutomaticLoops:
         """Between two frames: judge the scene in `photo`, and write the results to `registers`."""
         light = path.scene_light(photo[::_METERING_STRIDE, ::_METERING_STRIDE])
         meter = _Meter(registers, scan, light, xclk_freq)
-        colour_fields = COLOUR_GAINS * registers[Field.AWB]
-        light_fields = _EXPOSURE * registers[Field.AEC] + _GAIN * registers[Field.AGC]
+        colour_fields = COLOUR_GAINS if registers[Field.AWB] else ()
+        light_fields: tuple[Field | str, ...] = _EXPOSURE if registers[Field.AEC] else ()
+        if registers[Field.AGC]:
+            light_fields += _GAIN
 
         def starts(fields: tuple[Field | str, ...]) -> bool:
             return any(self._results.get(field) != registers[field] for field in fields)

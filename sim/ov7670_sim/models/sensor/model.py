@@ -174,7 +174,7 @@ class SensorModel:
         """What a write over SCCB does."""
         self.writes.append((address, value))
         self.registers.write(address, value)
-        reset = address == TABLE_5["COM7"].address and value >> 7 == 1
+        reset = address == TABLE_5["COM7"].address and (value >> 7) == 1
         if reset:
             self._reset_ps = now_ps()
         self._update(restart=reset)

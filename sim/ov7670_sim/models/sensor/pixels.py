@@ -67,7 +67,7 @@ def render(
     if 0 in shape:
         return np.zeros(shape, np.uint8)
     if values[Field.SHIFTING_ONE] and not values[Field.SCALER_BARS]:
-        lines = np.tile(1 << np.arange(shape[1]) % 8, (shape[0], 1))
+        lines = np.tile(1 << (np.arange(shape[1]) % 8), (shape[0], 1))
     else:
         if options.realistic:
             picture = develop(values, scan, picture, xclk_freq=xclk_freq, seed=frame_number)
@@ -159,10 +159,11 @@ def _pack(planes: Planes, registers: RegisterFile, scan: Scan, options: SensorOp
             column = (np.arange(red.shape[1]) + scan.x.start + registers[Field.MIRROR]) % 2
             return np.choose(row[:, None] + column, [blue, green, red])
         case "rgb555":
-            word = options.padding_bit << 15 | red >> 3 << 10 | green >> 3 << 5 | blue >> 3
+            word = options.padding_bit << 15 | (red >> 3) << 10 | (green >> 3) << 5 | blue >> 3
         case "rgb444":
-            word, padding = red >> 4 << 8 | green >> 4 << 4 | blue >> 4, 0xF * options.padding_bit
+            word = (red >> 4) << 8 | (green >> 4) << 4 | blue >> 4
+            padding = 0xF * options.padding_bit
             word = word << 4 | padding if registers[Field.RGB444_PAD_LAST] else padding << 12 | word
         case _:
-            word = red >> 3 << 11 | green >> 2 << 5 | blue >> 3
+            word = (red >> 3) << 11 | (green >> 2) << 5 | blue >> 3
     return np.stack([word >> 8, word & 0xFF], axis=-1)

@@ -139,7 +139,7 @@ class PinPort:
             return
         self._change("pclk", int(bool(word & PCLK_STAYS_HIGH)), pclk_delay)
         self._change("href", int(bool(word & HREF)), pclk_delay + data_delay)
-        if data_delay and word & DATA != self._levels["d"]:
+        if data_delay and (word & DATA) != self._levels["d"]:
             self._change("d", ~word & DATA, pclk_delay)
         self._change("d", word & DATA, pclk_delay + data_delay)
 

@@ -131,15 +131,15 @@ class RegisterFile(Mapping[int, int]):
     def __getitem__(self, key: int | str | Field) -> int:
         if isinstance(key, Field):
             register, high, low = key.value
-            return (self[register] & (2 << high) - 1) >> low
+            return (self[register] & ((2 << high) - 1)) >> low
         return self._values[_address(key)]
 
     def __setitem__(self, key: int | str | Field, value: int) -> None:
         register, high, low = key.value if isinstance(key, Field) else (key, 7, 0)
-        largest = (2 << high - low) - 1
+        largest = (2 << (high - low)) - 1
         if not 0 <= value <= largest:
             raise ValueError(f"register {key} holds 0 to {largest}, not {value}")
-        self._values[_address(register)] = self[register] & ~(largest << low) | value << low
+        self._values[_address(register)] = (self[register] & ~(largest << low)) | (value << low)
 
     def __iter__(self) -> Iterator[int]:
         return iter(range(256))

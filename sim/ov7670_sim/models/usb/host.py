@@ -17,6 +17,7 @@ LONGEST_TRANSACTION_BITS = 800
 NAK_PAUSE_US = 20
 CONTROL_TIMEOUT_MS = 50  # what section 9.2.6.4 gives a status stage
 
+TO_DEVICE, TO_INTERFACE, TO_ENDPOINT, FROM_DEVICE = 0, 1, 2, 0x80  # bmRequestType
 CLEAR_FEATURE, SET_ADDRESS, GET_DESCRIPTOR, SET_CONFIGURATION, SET_INTERFACE = 1, 5, 6, 9, 11
 DEVICE, CONFIGURATION, STRING, INTERFACE, ENDPOINT = 1, 2, 3, 4, 5
 
@@ -32,7 +33,7 @@ class NoAnswer(USBViolation):
 class Request(NamedTuple):
     """The eight bytes of a SETUP."""
 
-    type: int
+    type: int  # bmRequestType
     request: int
     value: int = 0
     target: int = 0  # wIndex
@@ -88,8 +89,8 @@ class USBHost:
 
     async def enumerate(self, address: int = 7) -> tuple[bytes, bytes]:
         """Address and configure the device. Returns its device and configuration descriptors."""
-        self.endpoints[0].size = (await self.descriptor(DEVICE, length=8))[7]
-        await self.control(Request(0, SET_ADDRESS, address))
+        self.endpoints[0].size = (await self.descriptor(DEVICE, length=8))[7]  # bMaxPacketSize0
+        await self.control(Request(TO_DEVICE, SET_ADDRESS, address))
         device = await self.descriptor(DEVICE, length=18)
         head = await self.descriptor(CONFIGURATION, length=9)
         total = int.from_bytes(head[2:4], "little")
@@ -98,16 +99,16 @@ class USBHost:
             raise USBViolation(f"wTotalLength is {total}, but {len(configuration)} bytes came")
         for part in split_descriptors(configuration):
             if part[1] == INTERFACE:
-                interface = part[2]
+                interface = part[2]  # bInterfaceNumber
             elif part[1] == ENDPOINT:
-                self._interface_of[part[2] & 0xF] = interface
-        await self.control(Request(0, SET_CONFIGURATION, head[5]))
+                self._interface_of[part[2] & 0xF] = interface  # by bEndpointAddress
+        await self.control(Request(TO_DEVICE, SET_CONFIGURATION, head[5]))  # bConfigurationValue
         return device, configuration
 
     async def descriptor(self, kind: int, index: int = 0, *, length: int = 255) -> bytes:
-        language = 0x0409 if kind == STRING and index else 0
+        language = 0x0409 if kind == STRING and index else 0  # US English
         return await self.control(
-            Request(0x80, GET_DESCRIPTOR, kind << 8 | index, language, length)
+            Request(FROM_DEVICE, GET_DESCRIPTOR, kind << 8 | index, language, length)
         )
 
     async def control(self, request: Request, data: bytes = b"") -> bytes:
@@ -115,19 +116,19 @@ class USBHost:
         async with self._control:
             zero, read = self.endpoints[0], b""
             await self.setup(request)
-            reads = request.type & 0x80 and request.length
+            reads = request.type & FROM_DEVICE and request.length
             while reads and len(read) < request.length:
-                read += (packet := await self._patiently_in(zero))
+                read += (packet := await self._in_with_retries(zero))
                 if len(packet) < zero.size:
                     break
             if len(read) > request.length:
                 raise USBViolation(f"{len(read)} bytes came where {request.length} were asked for")
             for start in range(0, len(data), zero.size):
-                await self._patiently_out(zero, data[start : start + zero.size])
+                await self._out_with_retries(zero, data[start : start + zero.size])
             zero.toggle = 1
             if reads:
-                await self._patiently_out(zero, b"")
-            elif await self._patiently_in(zero):
+                await self._out_with_retries(zero, b"")
+            elif await self._in_with_retries(zero):
                 raise USBViolation("a status stage carries data")
             self._follow(request)
             return read
@@ -178,24 +179,24 @@ class USBHost:
 
     def _follow(self, request: Request) -> None:
         """What a standard request that succeeded changes at the host's end."""
-        if request[:2] == (0, SET_ADDRESS):
+        if request[:2] == (TO_DEVICE, SET_ADDRESS):
             self.address = request.value
-        elif request[:2] == (0, SET_CONFIGURATION):
+        elif request[:2] == (TO_DEVICE, SET_CONFIGURATION):
             self.endpoints = {0: self.endpoints[0]}
-        elif request[:2] == (1, SET_INTERFACE):
+        elif request[:2] == (TO_INTERFACE, SET_INTERFACE):
             for number, interface in self._interface_of.items():
                 if interface == request.target:
                     self.endpoints.pop(number, None)
-        elif request[:3] == (2, CLEAR_FEATURE, 0) and request.target & 0xF:
+        elif request[:3] == (TO_ENDPOINT, CLEAR_FEATURE, 0) and request.target & 0xF:
             self.endpoints.pop(request.target & 0xF, None)
 
-    async def _patiently_in(self, endpoint: Endpoint) -> bytes:
+    async def _in_with_retries(self, endpoint: Endpoint) -> bytes:
         start = get_sim_time("ms")
         while (packet := await self.packet_in(endpoint)) is None:
             await self._pause(start)
         return packet
 
-    async def _patiently_out(self, endpoint: Endpoint, data: bytes) -> None:
+    async def _out_with_retries(self, endpoint: Endpoint, data: bytes) -> None:
         start = get_sim_time("ms")
         while not await self.packet_out(endpoint, data):
             await self._pause(start)

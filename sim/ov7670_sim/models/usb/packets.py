@@ -42,7 +42,7 @@ def _crc(bits: str, polynomial: int) -> str:
     width = polynomial.bit_length() - 1
     ones = register = (1 << width) - 1
     for bit in bits:
-        register = register << 1 ^ (bit == "1") << width
+        register = (register << 1) ^ ((bit == "1") << width)
         if register >> width:
             register ^= polynomial
     return f"{register ^ ones:0{width}b}"
@@ -79,7 +79,7 @@ class Packet:
         if not bits or len(bits) % 8:
             raise USBViolation(f"a packet of {len(bits)} bits is not whole bytes")
         first, *rest = int(bits[::-1], 2).to_bytes(len(bits) // 8, "little")
-        if first >> 4 != ~first & 0xF or first & 0xF not in list(PID):
+        if (first >> 4) != (~first & 0xF) or (first & 0xF) not in list(PID):
             raise USBViolation(f"{first:#04x} is not a PID of full speed")
         pid = PID(first & 0xF)
         if pid in TOKEN_PIDS:
