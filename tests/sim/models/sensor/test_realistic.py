@@ -107,7 +107,7 @@ def test_gains_above_31_need_the_digital_gain_that_reg74_can_take_away():
     dark = {"scene": plain(3), "exposure_target": 200, "gamma": 1}
     at_32, at_64 = (mean(**dark, gain_ceiling=most)[0] for most in (32, 64))
     assert at_64 / at_32 == pytest.approx(64 / 31, rel=0.03)  # Analogue gain ends at 31.
-    assert mean(**dark, gain_ceiling=64, overrides="REG74=0x10")[0] < at_32
+    assert mean(**dark, gain_ceiling=64, overrides="REG74=0x10")[0] == at_32
 
 
 @pytest.mark.parametrize("target", [16, 60, 128, 180, 224])
