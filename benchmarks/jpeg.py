@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from ov7670.export import export_jpeg
-from ov7670.jpeg.steering import AIM, LEVELS
+from ov7670.jpeg.rate_control import AIM, LEVELS
 from ov7670.jpeg.stream import MotionJPEG
 from ov7670.jpeg.tables import Steps, steps_for_quality
 from ov7670_platforms.tools import run_tool

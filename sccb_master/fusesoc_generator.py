@@ -8,8 +8,8 @@ from pathlib import Path
 try:
     from fusesoc.capi2.generator import Generator
 
-    from sccb_master.doubts import doubts
     from sccb_master.export.request import Request
+    from sccb_master.input_warnings import held_warnings
 except ModuleNotFoundError as missing:
     # FuseSoC runs the python3 on PATH, which need not be its own.
     sys.exit(
@@ -20,7 +20,7 @@ except ModuleNotFoundError as missing:
 PARAMETERS = tuple(field.name for field in fields(Request))
 
 
-@doubts.held()
+@held_warnings.held()
 def main() -> None:
     generator = Generator()
     parameters = dict(generator.config or {})
@@ -35,7 +35,7 @@ def main() -> None:
         request = Request(**parameters)
         text = request.verilog()
     except (TypeError, ValueError) as error:
-        sys.exit(f"sccb_master: {doubts.added_to(str(error))}")
+        sys.exit(f"sccb_master: {held_warnings.added_to(str(error))}")
 
     file = Path(f"{request.module}.v")
     file.write_text(text, encoding="utf-8")

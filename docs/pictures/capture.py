@@ -7,14 +7,14 @@ from amaranth import Module, Signal
 from amaranth.sim import Simulator, SimulatorContext
 
 from ov7670 import Capture
-from ov7670.capture.packer import BytePacker, Kind
+from ov7670.capture.packer import BytePacker, TokenKind
 from ov7670_host.wiring_picture import Drawing
 
 from .canvas import BLUE, GREEN, INK, PALE
 
 LINES = (b"\xf8\x00\x07\xe0", b"\x00\x1f\xff\xff")  # red, green; blue, white
 LEFT, STEP, PITCH, HIGH = 126, 26, 34, 20
-WORDS = {Kind.FRAME_START: "start", Kind.LINE_END: "end"}
+WORDS = {TokenKind.FRAME_START: "start", TokenKind.LINE_END: "end"}
 
 #: For each cycle, a level, or the text on a bus. That is empty while the bus means nothing.
 Trace = list[int | str]

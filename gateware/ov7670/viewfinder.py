@@ -64,7 +64,7 @@ class Viewfinder(wiring.Component):
         for name, stage in self.stages.items():
             self._check_pace(name, getattr(stage, "cycles_per_pixel", 1))
         self._bypass = None
-        if any(panel.controls for panel in self._panels.still_open().values()):
+        if any(panel.controls for panel in self._panels.undriven().values()):
             self._bypass = bypass.Bypass(first_shape(camera.settings))
             self._panels.add_sink(bypass.OWNER, self._bypass)
         self.sinks: dict[str, wiring.Component] = {}
@@ -102,7 +102,7 @@ class Viewfinder(wiring.Component):
             lock=lock,
             swap_uv=self._shared.swap_uv,
             locked=self._shared.locked,
-            panels=self._panels.still_open(),
+            panels=self._panels.undriven(),
             stages={name: stage_text(stage) for name, stage in self.stages.items()},
         )
 

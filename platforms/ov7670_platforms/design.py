@@ -12,7 +12,7 @@ from ov7670.lib.modeline import PIXEL_FREQ, PIXEL_FREQ_TOLERANCE, Placement
 from ov7670.settings.settings import Settings, expect_settings
 from ov7670.stages.makers import StageMaker, check_makers, make_stages, stage_makers
 from ov7670.store.plans import (
-    Place,
+    FrameMemory,
     SettingsFor,
     StorePlan,
     choose_plan,
@@ -131,7 +131,7 @@ class Design:
             with _as_board_error():
                 self.storage.check(self.setup)
 
-    def _plan_store(self, place: Place, settings: Settings) -> StorePlan:
+    def _plan_store(self, place: FrameMemory, settings: Settings) -> StorePlan:
         return choose_plan(
             place,
             settings,
@@ -207,9 +207,11 @@ class Design:
         )
 
 
-def _place_for(board: Board, store: str | None) -> Place:
+def _place_for(board: Board, store: str | None) -> FrameMemory:
     """Where the store of this name keeps its frames, or else the board's best."""
-    places: dict[str, Place] = {"sdram": board.sdram} if board.sdram and board.has_sdram else {}
+    places: dict[str, FrameMemory] = (
+        {"sdram": board.sdram} if board.sdram and board.has_sdram else {}
+    )
     places["on-chip"] = board.family.memory
     if (name := next(iter(places)) if store is None else store.lower()) not in places:
         raise BoardError(f"{board.name} has no {store} store; choose {' or '.join(places)}")

@@ -12,8 +12,8 @@ from ov7670.errors import ArgumentError, expect
 from ov7670.interfaces.feed import Feed
 from ov7670.interfaces.roles import Role, roles_of
 from ov7670.settings.settings import Settings
-from ov7670.stages.makers import check_takes, is_pixels, made, outline
-from sccb_master.doubts import Doubt
+from ov7670.stages.makers import call_maker, check_takes, is_pixels, port_widths
+from sccb_master.input_warnings import InputWarning
 
 from .board import Board
 from .pins.base import Sink
@@ -32,7 +32,7 @@ class _PlainSink(Sink):
             setattr(self, name, getattr(kind, name, getattr(Sink, name)))
 
     def gateware(self, feed: Feed) -> wiring.Component:
-        return made(self._kind, feed.setup.settings, clk_freq=feed.clk_freq)
+        return call_maker(self._kind, feed.setup.settings, clk_freq=feed.clk_freq)
 
 
 def make_sink(maker: SinkMaker, board: Board) -> Sink:
@@ -84,8 +84,8 @@ def sink_gateware(sink: Sink, feed: Feed) -> wiring.Component:
             )
             if member.is_signature or member.flow is In:
                 raise ArgumentError(problem)
-            warnings.warn(Doubt(problem), stacklevel=2)
+            warnings.warn(InputWarning(problem), stacklevel=2)
     for name, member in (pins or {}).items():
-        if name not in members or outline({name: members[name]}) != outline({name: member}):
+        if name not in members or port_widths({name: members[name]}) != port_widths({name: member}):
             raise ArgumentError(f"{title} needs the member {name}: {member} for its pins")
     return component

@@ -49,7 +49,7 @@ def load_class(path: Path, name: str) -> Callable[..., Any]:
 
 
 @contextmanager
-def blaming(paths: Collection[Path]) -> Iterator[None]:
+def one_line_errors(paths: Collection[Path]) -> Iterator[None]:
     """Turn what code from one of these files raises into one line, which names the place.
 
     Amaranth's own errors about a design that has such code in it become one line too.

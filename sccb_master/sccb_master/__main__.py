@@ -7,15 +7,15 @@ from itertools import combinations
 from pathlib import Path
 from typing import NoReturn
 
-from .doubts import doubts
 from .export.constraints import DIALECTS
 from .export.outputs import CONSTRAINTS_HELP, constraints_path
 from .export.request import Request
+from .input_warnings import held_warnings
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"error: {doubts.added_to(message)}\n")  # One line, without the usage.
+        self.exit(2, f"error: {held_warnings.added_to(message)}\n")  # One line, without the usage.
 
 
 def _parser() -> _Parser:
@@ -41,7 +41,7 @@ def _is_same(one: Path, other: Path) -> bool:
     return one.resolve() == other.resolve()
 
 
-@doubts.held()
+@held_warnings.held()
 def main(argv: Sequence[str] | None = None) -> None:
     parser = _parser()
     options = vars(parser.parse_args(argv))

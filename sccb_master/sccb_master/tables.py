@@ -8,7 +8,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
-from .doubts import Doubt
+from .input_warnings import InputWarning
 from .steps import Delay, Write
 
 OV7670_ID = 0x21
@@ -174,7 +174,7 @@ def _apply_markers(lines: Sequence[int], steps: Sequence[Write | Delay]) -> Iter
             )
     if not ended and steps and steps[-1] == Write(0, 0):
         message = "0000 is sent to the sensor as a write; take it out if it marks the end"
-        warnings.warn(Doubt(message), stacklevel=3)
+        warnings.warn(InputWarning(message), stacklevel=3)
 
 
 def warn_of_markers(table: Table, device_id: int) -> None:
@@ -187,4 +187,4 @@ def warn_of_markers(table: Table, device_id: int) -> None:
             f"{write.addr:0{table.addr_width // 4}X}{write.data:02X} is sent to the sensor at "
             f"{device_id:#04x} as a write; take it out if it marks a wait or the end"
         )
-        warnings.warn(Doubt(message), stacklevel=2)
+        warnings.warn(InputWarning(message), stacklevel=2)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from numbers import Real
 from typing import TypeAlias
 
-from .doubts import Doubt
+from .input_warnings import InputWarning
 
 #: A number of hertz, or text such as ``"25MHz"``.
 Frequency: TypeAlias = float | str
@@ -22,7 +22,7 @@ _FREQUENCY = re.compile(
 _EXPONENTS = {"": 0, "k": 3, "m": 6, "g": 9}
 
 
-class FrequencyWarning(Doubt):
+class FrequencyWarning(InputWarning):
     """A frequency is so low that its unit was probably left out."""
 
 

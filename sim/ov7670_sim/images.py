@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont, ImageOps, ImageSequence, UnidentifiedImageError
 
 from ov7670.errors import OV7670Error, expect
-from sccb_master.doubts import Doubt
+from sccb_master.input_warnings import InputWarning
 
 from .models.sensor.pictures import checked_pictures
 
@@ -61,10 +61,10 @@ def load_animation(path: PathLike[str] | str) -> tuple[list[Picture], list[float
             durations.append(frame.info.get("duration") or 1e3 / 30)
     if len(pictures) > MOST_PICTURES:
         text = f"only the first {MOST_PICTURES} frames of {path} are used"
-        warnings.warn(Doubt(text), stacklevel=2)
+        warnings.warn(InputWarning(text), stacklevel=2)
     height, width, _ = pictures[0].shape
     if pixels > width * height:
-        warnings.warn(Doubt(f"{path} was shrunk to {width}x{height}"), stacklevel=2)
+        warnings.warn(InputWarning(f"{path} was shrunk to {width}x{height}"), stacklevel=2)
     return pictures[:MOST_PICTURES], durations[:MOST_PICTURES]
 
 

@@ -17,7 +17,7 @@ async def falls(signal):
 
 
 @cocotb.test(timeout_time=1, timeout_unit="sec")
-async def film(dut):
+async def record(dut):
     bench = Bench(dut, noise)
     bench.sensor.inject(FAULTS[bench_arguments()]())
     await RisingEdge(dut.light_locked)

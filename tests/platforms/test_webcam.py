@@ -101,13 +101,13 @@ def test_luna_is_loaded_only_for_a_webcams_gateware_and_in_silence():
 import sys
 from amaranth import Fragment
 import ov7670_host.cli
-from ov7670.sinks.webcam.descriptors import Description
+from ov7670.sinks.webcam.descriptors import CameraDescription
 from ov7670.sinks.webcam.device import VideoDevice
 from ov7670_platforms import Design
 
 Design("ulx3s-12f", webcam=True)
 assert "luna" not in sys.modules
-Fragment.get(VideoDevice(Description(width=16, height=8, fps=30)), None)
+Fragment.get(VideoDevice(CameraDescription(width=16, height=8, fps=30)), None)
 assert "luna" in sys.modules
 """
     result = subprocess.run([sys.executable, "-Wdefault", "-c", program], capture_output=True)

@@ -17,7 +17,7 @@ from .chroma import ChromaExchange
 from .fifo import BLOCK, CaptureFIFO
 from .framer import Framer
 from .gated import GatedReceiver
-from .packer import BytePacker, Kind, Token
+from .packer import BytePacker, Token, TokenKind
 from .syncs import CodeReader, LineCounter, Video
 
 _FIFO_WORDS = 256  # as deep as an iCE40's block RAM
@@ -189,7 +189,7 @@ class Capture(Component):
 
     def _report_activity(self, m: Module, tokens: stream.Interface, vsync_spiked: Value) -> None:
         taken = tokens.valid & tokens.ready
-        for kind in (Kind.FRAME_START, Kind.LINE_END, Kind.PIXEL):
+        for kind in (TokenKind.FRAME_START, TokenKind.LINE_END, TokenKind.PIXEL):
             m.d.sync += self.activity[kind.name.lower()].eq(taken & (tokens.p.kind == kind))
         m.d.sync += self.activity.odd.eq(taken & tokens.p.odd)
         m.d.sync += self.activity.bytes.eq(tokens.p.bytes)

@@ -10,7 +10,7 @@ from ..interfaces.events import CaptureEvents
 from ..lib.counters import has_reached
 from ..lib.members import Component
 from ..lib.pixels import PixelStream
-from .packer import Kind, Token
+from .packer import Token, TokenKind
 
 
 class Framer(Component):
@@ -37,9 +37,9 @@ class Framer(Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         token = self.i.p
-        is_pixel = token.kind == Kind.PIXEL
-        line_end = token.kind == Kind.LINE_END
-        frame_start = token.kind == Kind.FRAME_START
+        is_pixel = token.kind == TokenKind.PIXEL
+        line_end = token.kind == TokenKind.LINE_END
+        frame_start = token.kind == TokenKind.FRAME_START
 
         column = Signal(range(self.width))
         row = Signal(range(self.height))

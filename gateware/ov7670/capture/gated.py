@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from ..lib.members import Component
 from ..sensor.modes import Format, YUVOrder
 from .fifo import CaptureFIFO
-from .packer import Kind, Token
+from .packer import Token, TokenKind
 
 # Cycles of `sync` for which a level must last. With `sync` no slower than the pixels, HREF is low
 # for 72 or more, and VSYNC is high for 147 or more.
@@ -127,7 +127,7 @@ class GatedReceiver(Component):
 
     def _unpack(self, m: Module, fifo: CaptureFIFO) -> None:
         """A line's first word makes four tokens: the line end before it, a frame start, a black
-        pixel for a lost Bayer byte, and its own pixel. Those that do not apply are `Kind.NOTHING`.
+        pixel for a lost Bayer byte, and its own pixel. Any that does not apply is ``NOTHING``.
         """
         word, token = fifo.o.p, self.o.p
         single_bytes = self.format.bytes_per_pixel == 1
@@ -139,19 +139,19 @@ class GatedReceiver(Component):
 
         m.d.comb += token.bytes.eq(word.bytes)
         with m.If(last):
-            m.d.comb += token.kind.eq(Kind.PIXEL)
+            m.d.comb += token.kind.eq(TokenKind.PIXEL)
             if not single_bytes:
                 with m.If(word.new_line):
                     m.d.comb += token.bytes.eq(self._first_pixel(word.bytes[:8]))
                     with m.If(~word.byte_lost):  # The next word has the whole pixel.
-                        m.d.comb += token.kind.eq(Kind.NOTHING)
+                        m.d.comb += token.kind.eq(TokenKind.NOTHING)
         with m.Elif((step == 0) & ~word.overflow):
-            m.d.comb += [token.kind.eq(Kind.LINE_END), token.odd.eq(word.odd)]
+            m.d.comb += [token.kind.eq(TokenKind.LINE_END), token.odd.eq(word.odd)]
         with m.Elif((step == 1) & word.new_frame):
-            m.d.comb += [token.kind.eq(Kind.FRAME_START), token.overflow.eq(word.overflow)]
+            m.d.comb += [token.kind.eq(TokenKind.FRAME_START), token.overflow.eq(word.overflow)]
         if single_bytes:
             with m.Elif((step == 2) & word.byte_lost):
-                m.d.comb += [token.kind.eq(Kind.PIXEL), token.bytes.eq(0)]
+                m.d.comb += [token.kind.eq(TokenKind.PIXEL), token.bytes.eq(0)]
 
     def _first_pixel(self, second_byte: Value) -> Value | int:
         """A pixel that lost its first byte is black. YUV and GRB422 keep its second byte, which is

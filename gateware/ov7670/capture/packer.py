@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from ..lib.members import Component
 
 
-class Kind(enum.Enum, shape=2):
+class TokenKind(enum.Enum, shape=2):
     NOTHING = 0  # carries only flags, such as `spike`
     PIXEL = 1
     LINE_END = 2
@@ -20,7 +20,7 @@ class Kind(enum.Enum, shape=2):
 Token = data.StructLayout(
     {
         "bytes": 16,  # the last two on the bus, the earlier one in the upper half
-        "kind": Kind,
+        "kind": TokenKind,
         "odd": 1,  # with LINE_END: half a pixel was left over
         "spike": 1,
         "overflow": 1,  # with FRAME_START: the end of the frame before was dropped
@@ -89,14 +89,14 @@ class BytePacker(Component):
         if self.bytes_per_pixel == 2:
             m.d.sync += half_pixel.eq(in_line_next & ~half_pixel)
 
-        m.d.sync += [token.kind.eq(Kind.NOTHING), token.spike.eq(spike)]
+        m.d.sync += [token.kind.eq(TokenKind.NOTHING), token.spike.eq(spike)]
         m.d.sync += token.odd.eq(line_end & half_pixel)
         with m.If(frame_start):
-            m.d.sync += token.kind.eq(Kind.FRAME_START)
+            m.d.sync += token.kind.eq(TokenKind.FRAME_START)
         with m.Elif(line_end):
-            m.d.sync += token.kind.eq(Kind.LINE_END)
+            m.d.sync += token.kind.eq(TokenKind.LINE_END)
         with m.Elif(pixel):
-            m.d.sync += token.kind.eq(Kind.PIXEL)
+            m.d.sync += token.kind.eq(TokenKind.PIXEL)
 
         dropping = Signal()
         m.d.sync += [self.w_en.eq(0), token.overflow.eq(dropping)]

@@ -63,7 +63,7 @@ def export_stages(
     join(m, add_chain(m, pixels, panels.stages, delay_first=controls), result)
     add_axis_ports(ports, "s_axis", source)
     add_axis_ports(ports, "m_axis", result)
-    for owner, panel in panels.still_open().items():
+    for owner, panel in panels.undriven().items():
         stage = panels.stages[owner]
         for field, control in panel.controls.items():
             title, value = f"{owner}_{field}", vars(stage)["controls"][field]

@@ -10,7 +10,7 @@ from ..lib.members import Component
 from .flow import CheckedByte, FileByte, Flow
 from .header import HEADER_BYTES
 from .packer import END_OF_IMAGE, MARKER
-from .steering import Occupancy
+from .rate_control import Occupancy
 
 _RESERVED_BYTES = 3  # the end marker, and a byte that comes before the flag `full` has risen
 

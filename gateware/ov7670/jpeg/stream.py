@@ -12,7 +12,7 @@ from ..lib.pixels import PixelStream
 from .buffer import FileBuffer
 from .encoder import JPEGEncoder
 from .flow import CheckedByte
-from .steering import LEVELS, RateControl
+from .rate_control import LEVELS, RateControl
 
 BUFFER_BYTES = 16384
 _SMALLEST_BUFFER = 1024  # a header comes all at once, and must fit in three quarters of it

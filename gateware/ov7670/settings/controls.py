@@ -6,7 +6,7 @@ A field that one of the sensor's automatic loops owns is left out while that loo
 import math
 import warnings
 
-from sccb_master.doubts import Doubt
+from sccb_master.input_warnings import InputWarning
 
 from ..sensor import registers as reg
 from ..sensor.frame_rate import FRAME_ROWS, FrameTiming
@@ -73,7 +73,7 @@ def warn_of_idle_controls(settings: Settings) -> None:
     for name in ("denoise", "defect_correction"):
         if settings.format is Format.BAYER and not settings.processed_bayer and name in changed:
             message = f"{name} has no effect on bayer, which bypasses that stage of the sensor"
-            warnings.warn(Doubt(message), stacklevel=3)
+            warnings.warn(InputWarning(message), stacklevel=3)
 
 
 def _manual_values(settings: Settings, timing: FrameTiming) -> FieldValues:

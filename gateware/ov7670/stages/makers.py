@@ -34,14 +34,14 @@ def stage_makers(stages: Iterable[StageMaker]) -> tuple[Callable[[Settings], Sta
     return check_makers(makers, "stages", given="settings")
 
 
-def frames_late(makers: Iterable[Callable[..., Stage]], settings: Settings | None = None) -> int:
+def frames_late(makers: Iterable[Callable[..., Stage]], settings: Settings) -> int:
     """How many frames pass before these stages draw what they have found.
 
-    Only a stage or its class can tell, so a maker that is a function counts only with `settings`.
+    Only a stage or its class can tell, so a maker that is a function has to be called.
     """
     makers = list(makers)
     kinds = [maker.func if isinstance(maker, partial) else maker for maker in makers]
-    if settings is None or all(isinstance(kind, type) for kind in kinds):
+    if all(isinstance(kind, type) for kind in kinds):
         return sum(getattr(kind, "frames_late", 0) for kind in kinds)
     with warnings.catch_warnings(action="ignore", category=UnusedElaboratable):
         late = sum(getattr(stage, "frames_late", 0) for stage in make_stages(makers, settings))
@@ -66,7 +66,7 @@ def make_stages(makers: Iterable[Callable[..., Stage]], settings: Settings) -> l
     stages: list[Stage] = []
     shape = first_shape(settings)
     for maker in makers:
-        stage = made(maker, settings, pixel_shape=shape)
+        stage = call_maker(maker, settings, pixel_shape=shape)
         for name, flow in (("i", In), ("o", Out)):
             if not is_pixels(getattr(getattr(stage, name, None), "signature", None), flow):
                 raise ArgumentError(
@@ -92,7 +92,7 @@ def check_makers(makers: Iterable[_Maker], name: str, *, given: str) -> tuple[_M
     return makers
 
 
-def made(maker: Callable[..., _Made], settings: Settings, **offers: object) -> _Made:
+def call_maker(maker: Callable[..., _Made], settings: Settings, **offers: object) -> _Made:
     """Call `maker` with the settings and those `offers` that it names, if it has a constructor."""
     if inspect.getattr_static(maker, "__init__") is wiring.Component.__init__:
         return maker()
@@ -124,12 +124,12 @@ def check_takes(
 def is_pixels(signature: wiring.Signature | None, flow: wiring.Flow) -> bool:
     """Whether it has the members of a pixel stream, of the same widths and directions."""
     return signature is not None and any(
-        outline(signature.members) == outline(flow(PixelStream(shape)).signature.members)
+        port_widths(signature.members) == port_widths(flow(PixelStream(shape)).signature.members)
         for shape in PIXEL_SHAPES.values()
     )
 
 
-def outline(members: Mapping[str, wiring.Member]) -> dict[object, object]:
+def port_widths(members: Mapping[str, wiring.Member]) -> dict[object, object]:
     """Each port's direction and width, by its path."""
     flat = wiring.Signature(members).members.flatten()
     return {path: (m.flow, Shape.cast(m.shape).width) for path, m in flat if m.is_port}

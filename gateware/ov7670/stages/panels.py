@@ -12,7 +12,7 @@ from amaranth import Module, Shape, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from sccb_master.doubts import Doubt
+from sccb_master.input_warnings import InputWarning
 
 from ..errors import ArgumentError
 from ..interfaces.controls import controls_of
@@ -58,7 +58,9 @@ class Panels:
                         " Out(ResultStream(...))"
                     )
             except ArgumentError as error:
-                warnings.warn(Doubt(f"{name}.{member} is not connected: {error}"), stacklevel=2)
+                warnings.warn(
+                    InputWarning(f"{name}.{member} is not connected: {error}"), stacklevel=2
+                )
 
     def add_sink(self, name: str, sink: wiring.Component) -> None:
         self._add(name, sink, {n: role for n, role in roles_of(sink).items() if role in _KINDS})
@@ -86,7 +88,7 @@ class Panels:
         if panel != Panel():
             self._panels[name] = panel
 
-    def still_open(self) -> dict[str, Panel]:
+    def undriven(self) -> dict[str, Panel]:
         """The panels so far, without the controls that a sink sets already."""
         taken = {(use.owner, name) for use in self._setters() for name in use.fields.members}
         panels = {

@@ -34,7 +34,7 @@ _SDRAM_RATIO = 2  # of its clock to the pixel clock
 
 
 #: Where frames can be kept.
-Place = Memory | SDRAMPart
+FrameMemory = Memory | SDRAMPart
 #: Makes the settings that a user asked for, in this size unless they named one.
 SettingsFor = Callable[[Size], Settings]
 
@@ -128,7 +128,7 @@ class SDRAMPlan(StorePlan):
         )
 
 
-def default_settings(place: Place | None, settings_for: SettingsFor) -> Settings:
+def default_settings(place: FrameMemory | None, settings_for: SettingsFor) -> Settings:
     """Settings for the largest default size that fits uncompressed, or else for the largest."""
     possible, refusals = [], []
     for size in _DEFAULT_SIZES:
@@ -146,7 +146,7 @@ def default_settings(place: Place | None, settings_for: SettingsFor) -> Settings
 
 
 def choose_plan(
-    place: Place, settings: Settings, *, has_stages: bool, shown: bool, where: str, cure: str
+    place: FrameMemory, settings: Settings, *, has_stages: bool, shown: bool, where: str, cure: str
 ) -> StorePlan:
     """The best way to keep the picture. If it is `shown`, one that need not tear is preferred.
 
@@ -183,7 +183,7 @@ def _packings(settings: Settings, has_stages: bool) -> list[Packing]:
     return [best, RGB444] if best.bits > RGB444.bits else [best]
 
 
-def _plans(place: Place, settings: Settings, has_stages: bool = False) -> Iterator[StorePlan]:
+def _plans(place: FrameMemory, settings: Settings, has_stages: bool = False) -> Iterator[StorePlan]:
     """Each way in which `place` can hold this picture, the best first."""
     packings = _packings(settings, has_stages)
     if isinstance(place, SDRAMPart):

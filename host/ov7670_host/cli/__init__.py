@@ -12,7 +12,7 @@ from typing import NoReturn
 import click
 
 from ov7670.errors import OV7670Error, ToolError
-from sccb_master.doubts import doubts
+from sccb_master.input_warnings import held_warnings
 
 COMMANDS = (
     "sim",
@@ -90,7 +90,7 @@ def _unwinding_on_signals() -> Iterator[None]:
 
 
 @_unwinding_on_signals()
-@doubts.held()
+@held_warnings.held()
 def main(argv: Sequence[str] | None = None) -> NoReturn:
     """Run a command, and report any mistake in one line."""
     try:
@@ -111,5 +111,5 @@ def main(argv: Sequence[str] | None = None) -> NoReturn:
 
 
 def _fail(message: str, status: int = 1) -> NoReturn:
-    click.echo(f"error: {doubts.added_to(' '.join(message.split()))}", err=True)
+    click.echo(f"error: {held_warnings.added_to(' '.join(message.split()))}", err=True)
     sys.exit(status)

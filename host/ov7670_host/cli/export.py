@@ -14,11 +14,11 @@ from ov7670.export import export_camera, export_capture, export_jpeg, export_tmd
 from ov7670.export.stages import RGB888, export_stages
 from ov7670.export.viewfinder import MEMORY_KIB, OUTPUTS, export_viewfinder
 from ov7670.settings.files import load_config
-from sccb_master.doubts import Doubt
 from sccb_master.export.constraints import DIALECTS
 from sccb_master.export.outputs import CONSTRAINTS_HELP, constraints_path
 from sccb_master.export.portable import Verilog
 from sccb_master.export.request import Request
+from sccb_master.input_warnings import InputWarning
 
 from ..files import replacing
 from .sensor_tables import include_option, read_sensor_table
@@ -234,7 +234,9 @@ def _sort_outputs(ctx: click.Context, param: click.Parameter, values: Sequence[s
         if ctx.params["out"] != "-":
             raise click.BadParameter(f"{file!r} is none of {', '.join(OUTPUTS)}")
         if file.isalpha():
-            warnings.warn(Doubt(f"--output {file} was taken for a file's name"), stacklevel=1)
+            warnings.warn(
+                InputWarning(f"--output {file} was taken for a file's name"), stacklevel=1
+            )
         ctx.params["out"] = file
     return kinds[-1] if kinds else OUTPUTS[0]
 

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import click
 
-from ov7670.stages.makers import frames_late
+from ov7670.sensor.modes import Size
+from ov7670.settings.settings import Settings
+from ov7670.stages.makers import at_any_size, frames_late
 from ov7670_sim import simulate_stages
 from ov7670_sim.images import load_animation
 
@@ -48,7 +50,9 @@ def filter(
         scratch = stack.enter_context(replacing(out))
         lines = results_out and stack.enter_context(replacing(results_out, option="--results"))
         # Boxes are drawn a frame late, so a still is shown again, as a camera would show it.
-        shown = pictures * (1 + frames_late(chain)) if len(pictures) == 1 else pictures
+        height, width, _ = pictures[0].shape
+        late = frames_late(chain, at_any_size(Settings(), Size(width, height)))
+        shown = pictures * (1 + late) if len(pictures) == 1 else pictures
         with busy() as progress:
             filtered = simulate_stages(chain, shown, progress=progress)
         results = filtered.results[: len(pictures)]

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from sccb_master import tables as sccb
-from sccb_master.doubts import Doubt
+from sccb_master.input_warnings import InputWarning
 
 from ..tables import Table, TableError, read_table, read_writes
 
@@ -46,7 +46,7 @@ def read_sensor_table(
             raise
     table, width = _read(path, device_id, addr_width, picks, include_dirs)
     for line, message in table.notes:
-        warnings.warn(Doubt(f"{path}, line {line}: {message}"), stacklevel=2)
+        warnings.warn(InputWarning(f"{path}, line {line}: {message}"), stacklevel=2)
     return sccb.Table(table.steps, width)
 
 

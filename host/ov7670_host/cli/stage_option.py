@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from ov7670.stages.catalogue import named_stage
-from ov7670_platforms.user_files import blaming, load_class, split_class_name
+from ov7670_platforms.user_files import load_class, one_line_errors, split_class_name
 
 Makers = list[Callable[..., Any]]
 
@@ -27,5 +27,5 @@ def loaded(stages: Sequence[str], sinks: Sequence[str] = ()) -> Iterator[tuple[M
     places = {text: split_class_name(text) for text in in_files}
     classes = {text: load_class(*place) for text, place in places.items()}
     chain = [classes[text] if text in classes else named_stage(text) for text in stages]
-    with blaming([path for path, _ in places.values()]):
+    with one_line_errors([path for path, _ in places.values()]):
         yield chain, [classes[text] for text in sinks]

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
-from sccb_master.doubts import doubts
+from sccb_master.input_warnings import held_warnings
 
 # Users' text passes through these, so brackets and colons in it mean nothing.
 stdout = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
@@ -32,7 +32,7 @@ def busy(*, keep: str | None = None) -> Iterator[Callable[[str], None]]:
     The bar only pulses until a text ends in a share such as "(40 %)". A text that begins with
     `keep` stays on the screen.
     """
-    doubts.tell()
+    held_warnings.tell()
     if not stderr.is_terminal:
         yield stderr.print
         return

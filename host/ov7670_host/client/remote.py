@@ -20,7 +20,7 @@ from ov7670.sinks.console.protocol import (
     Readings,
 )
 from sccb_master import Delay, Response
-from sccb_master.doubts import Doubt
+from sccb_master.input_warnings import InputWarning
 
 from .errors import ConsoleError, SensorError
 from .link import Link, join_words
@@ -73,7 +73,9 @@ class Remote:
         except (ValueError, TypeError, KeyError, zlib.error):
             raise ConsoleError(f"the board's description cannot be read; {cure}") from None
         self.settings = self.description.settings
-        with warnings.catch_warnings(action="ignore", category=Doubt):  # The build has shown them.
+        with warnings.catch_warnings(
+            action="ignore", category=InputWarning
+        ):  # The build has shown them.
             self.setup = self.description.setup()
         self.timing = self.setup.timing
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from ov7670.errors import ArgumentError
-from sccb_master.doubts import Doubt
+from sccb_master.input_warnings import InputWarning
 
 from ..client.errors import LinkError
 from ..picture_files import save_pictures
@@ -85,7 +85,7 @@ class Session:
         return vars(frame) | {"picture": picture is not None and _data_url([picture], "PNG")}
 
     def _set(self, board: LiveBoard, request: Message) -> Message:
-        with warnings.catch_warnings(record=True, action="always", category=Doubt) as caught:
+        with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
             board.change({str(request.get("name")): request.get("value")})
         return {"notes": [str(warning.message) for warning in caught]}
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .._checks import check_unsigned
-from ..doubts import Doubt
+from ..input_warnings import InputWarning
 from ..steps import Write
 from ..tables import OV7670_ID, Table, read_mem, warn_of_markers
 from ..units import Frequency
@@ -99,4 +99,4 @@ class Request:
 
 
 def _warn(message: str) -> None:
-    warnings.warn(Doubt(message), stacklevel=3)
+    warnings.warn(InputWarning(message), stacklevel=3)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from ov7670.errors import ArgumentError, expect
 from ov7670.stages.makers import frames_late
-from sccb_master.doubts import Doubt
+from sccb_master.input_warnings import InputWarning
 
 from ..images import PictureLike, as_pictures
 from ..models.sensor import Fault, SensorOptions
@@ -28,7 +28,7 @@ class NoPictureWarning(UserWarning):
     """No frame reached the screen, though no fault was asked for."""
 
 
-class SlowSinkWarning(Doubt):
+class SlowSinkWarning(InputWarning):
     """A sink lost frames, or parts of them."""
 
 
@@ -83,7 +83,7 @@ def simulate_board(
         buffers=buffers,
         packing=design.packing,
         has_stages=bool(design.stages),
-        warm_up=frames_late(design.stages),
+        warm_up=frames_late(design.stages, design.settings),
         pins=tuple(name for sink in design.sinks for name in sink.outputs),
         at_pins=PinScript.checked(design, inputs, record, models),
     )

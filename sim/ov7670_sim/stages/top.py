@@ -21,7 +21,7 @@ class StagesTop:
 
     def __init__(self, stages: Sequence[Stage]) -> None:
         panels = Panels(stages)
-        self.stages, self._panels = panels.stages, panels.still_open()
+        self.stages, self._panels = panels.stages, panels.undriven()
         self._controls = {
             f"{owner}.{name}".lower(): (vars(self.stages[owner])["controls"][name], control)
             for owner, panel in self._panels.items()

@@ -10,7 +10,7 @@ import numpy as np
 from cocotb.triggers import Timer
 from PIL import Image
 
-from ov7670.jpeg.steering import LEVELS
+from ov7670.jpeg.rate_control import LEVELS
 from ov7670.jpeg.stream import MotionJPEG
 from ov7670_sim import bench_arguments, bench_result, simulate
 from tests.support.blocks import block_verilog

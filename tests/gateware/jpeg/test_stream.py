@@ -8,7 +8,7 @@ from benchmarks.jpeg import file_psnr, yuv422
 from benchmarks.photos import photo
 from ov7670 import SettingsError
 from ov7670.jpeg.buffer import FileBuffer
-from ov7670.jpeg.steering import LEVELS
+from ov7670.jpeg.rate_control import LEVELS
 from ov7670.jpeg.stream import MotionJPEG
 from ov7670_sim.models.jpeg import encode
 from tests.gateware.jpeg.camera_and_link import File, Frame, play

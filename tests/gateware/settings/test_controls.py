@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ov7670_sim.models.sensor import TABLE_5, SensorOptions, render
-from sccb_master.doubts import Doubt
+from sccb_master.input_warnings import InputWarning
 from tests.support.register_tables import model_for
 
 NAMES = {register.address: name for name, register in TABLE_5.items()}
@@ -176,6 +176,6 @@ def test_each_sensor_gives_the_picture_with_its_own_table_alone(size):
 def test_a_control_that_bayer_bypasses_is_accepted_with_a_warning(name, value, recwarn):
     model_for(format="bayer")
     model_for(**{name: value})
-    assert not [each for each in recwarn if each.category is Doubt]
-    with pytest.warns(Doubt, match=f"{name} has no effect on bayer"):
+    assert not [each for each in recwarn if each.category is InputWarning]
+    with pytest.warns(InputWarning, match=f"{name} has no effect on bayer"):
         model_for(format="bayer", **{name: value})

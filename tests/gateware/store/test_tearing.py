@@ -15,7 +15,7 @@ DISPLAY_FRAMES = 8
 
 
 @cocotb.test(timeout_time=2, timeout_unit="sec")
-async def film(dut):
+async def record(dut):
     wait_for, options, jolts = bench_arguments()
     bench = Bench(dut, noise, options=options)
     await RisingEdge(getattr(dut, wait_for))
@@ -55,7 +55,7 @@ def frames_shown(design, *, wait_for="stored", jolts=(), **options):
     """For each display frame, the number of the sensor's frame that it equals, or None."""
     arguments = wait_for, SensorOptions(**options), jolts
     shown = []
-    screens = run_bench(design, test_module=__name__, testcase="film", arguments=arguments)
+    screens = run_bench(design, test_module=__name__, testcase="record", arguments=arguments)
     for screen, newest in screens:
         recent = range(max(newest - 3, 0), newest + 1)
         equal = [n for n in recent if not wrong_pixels(design, noise(n), screen).any()]

@@ -4,7 +4,7 @@ import pytest
 
 from ov7670_host.cli.sensor_tables import read_sensor_table
 from sccb_master import Delay, Write
-from sccb_master.doubts import Doubt
+from sccb_master.input_warnings import InputWarning
 from sccb_master.verilog import export_setup
 from tests.support.command_line import refusal, run
 
@@ -100,7 +100,7 @@ def test_an_ov5640s_markers_and_columns_are_not_sent(tmp_path, name, text, steps
 )
 def test_zeros_that_may_end_a_table_are_not_sent_in_silence(tmp_path, name, text):
     (tmp_path / name).write_text(text)
-    with pytest.warns(Doubt, match="take it out if it marks the end"):
+    with pytest.warns(InputWarning, match="take it out if it marks the end"):
         read_sensor_table(tmp_path / name, 0x21, None, picks=())
 
 

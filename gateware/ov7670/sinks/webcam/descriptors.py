@@ -72,7 +72,7 @@ class VideoControl:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Description:
+class CameraDescription:
     """A camera with one format, size and rate."""
 
     width: int

@@ -12,7 +12,7 @@ from ...interfaces.clocks import Clock
 from ...jpeg.flow import CheckedByte
 from ...lib.members import Component, declared_members
 from ...lib.pixels import join, queued
-from .descriptors import Description
+from .descriptors import CameraDescription
 from .requests import Change, Requests
 
 # Of a period of ``usb``. Its edges then lie midway between those of ``usb_io``, so that each sees
@@ -56,7 +56,7 @@ class VideoDevice(Component):
     enable: Annotated[Signal, Out(1)]
     changes: Annotated[stream.Interface, Out(stream.Signature(Change))]
 
-    def __init__(self, description: Description) -> None:
+    def __init__(self, description: CameraDescription) -> None:
         self._description = description
         super().__init__()
 

@@ -15,7 +15,7 @@ from .descriptors import (
     CONTROL_INTERFACE,
     STREAM_ENDPOINT,
     STREAM_INTERFACE,
-    Description,
+    CameraDescription,
     VideoControl,
 )
 
@@ -45,7 +45,7 @@ class TransferInterface(wiring.PureInterface):
 Transfer = wiring.Signature(declared_members(TransferInterface))
 
 
-#: A control, by its place in `Description.controls`, and its new value.
+#: A control, by its place in `CameraDescription.controls`, and its new value.
 Change = data.StructLayout({"control": 2, "value": 16})
 
 # bmRequestType. _CLASS is a class request to an interface.
@@ -112,7 +112,7 @@ class Requests(Component):
     stream_error: Annotated[Signal, In(1)]
     changes: Annotated[stream.Interface, Out(stream.Signature(Change))]
 
-    def __init__(self, description: Description) -> None:
+    def __init__(self, description: CameraDescription) -> None:
         self._description = description
         super().__init__()
 

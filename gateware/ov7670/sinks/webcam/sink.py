@@ -15,7 +15,7 @@ from ...lib.pixels import RGB, PixelStream
 from ...sensor.frame_rate import TOLERANCE
 from ...settings.setup import Setup
 from .controls import ControlWriter
-from .descriptors import USBID, Description
+from .descriptors import USBID, CameraDescription
 from .device import USBInterface, USBPins, VideoDevice
 
 
@@ -41,7 +41,7 @@ class Webcam(Component):
         m.submodules.jpeg = jpeg = MotionJPEG(width=width, height=height, fps=fps)
         m.submodules.controls = writer = ControlWriter(self._setup)
         m.submodules.device = device = VideoDevice(
-            Description(
+            CameraDescription(
                 width=width,
                 height=height,
                 fps=nominal_fps,

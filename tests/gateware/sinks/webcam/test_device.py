@@ -13,10 +13,10 @@ from cocotb.simtime import get_sim_time
 from cocotb.triggers import Timer
 
 from ov7670 import Settings
-from ov7670.jpeg.steering import LEVELS
+from ov7670.jpeg.rate_control import LEVELS
 from ov7670.settings.setup import Setup
 from ov7670.sinks.webcam.controls import ControlWriter
-from ov7670.sinks.webcam.descriptors import USBID, Description
+from ov7670.sinks.webcam.descriptors import USBID, CameraDescription
 from ov7670.sinks.webcam.device import VideoDevice
 from ov7670_sim import bench_result, simulate
 from ov7670_sim.models.jpeg import encode
@@ -55,7 +55,7 @@ class DeviceWithControls(wiring.Component):
     def __init__(self):
         self.writer = ControlWriter(Setup.derive(Settings(brightness=-3), 24e6))
         self.device = VideoDevice(
-            Description(
+            CameraDescription(
                 width=320, height=240, fps=30, controls=self.writer.controls, usb_id=USBID(1, 2)
             )
         )
@@ -332,7 +332,7 @@ async def sets_the_sensors_registers(dut):
 @pytest.mark.parametrize(("width", "height"), [(120, 100), (2, 480), (640, 2)])
 def test_the_hosts_buffer_holds_the_largest_file(width, height):
     harshest = np.random.default_rng(0).choice([0, 0xFF, 0xFF00, 0xFFFF], (height, width))
-    offer = Description(width=width, height=height, fps=30).offer()
+    offer = CameraDescription(width=width, height=height, fps=30).offer()
     (max_video_frame_size,) = struct.unpack_from("<I", offer, 18)
     assert len(encode(harshest, LEVELS[0])) <= max_video_frame_size
 

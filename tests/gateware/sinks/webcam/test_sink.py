@@ -52,11 +52,11 @@ async def plug_in(bench):
 async def lagging_host(dut):
     bench, screens = Bench(dut, busy_scene()), []
 
-    async def film():
+    async def record():
         while True:
             screens.append((await bench.monitor.next_frame()).pixels)
 
-    cocotb.start_soon(film())
+    cocotb.start_soon(record())
     camera = await plug_in(bench)
     await camera.start()
     frames = [await camera.frame()]

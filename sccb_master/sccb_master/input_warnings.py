@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from typing import TextIO
 
 
-class Doubt(UserWarning):
+class InputWarning(UserWarning):
     """What was given can be used, but is probably not what was meant."""
 
 
-class Doubts:
-    """Holds each `Doubt` back, so that an error and its likely cause make one line."""
+class HeldWarnings:
+    """Holds each `InputWarning` back, so that an error and its likely cause make one line."""
 
     def __init__(self) -> None:
         self._shown: dict[str, bool] = {}
@@ -20,7 +20,7 @@ class Doubts:
     @contextmanager
     def held(self) -> Iterator[None]:
         """Collect the warnings of a command, and at its end print any not yet shown."""
-        with warnings.catch_warnings(action="always", category=Doubt):
+        with warnings.catch_warnings(action="always", category=InputWarning):
             show_others = warnings.showwarning
 
             def show(
@@ -31,7 +31,7 @@ class Doubts:
                 file: TextIO | None = None,
                 line: str | None = None,
             ) -> None:
-                if issubclass(category, Doubt):
+                if issubclass(category, InputWarning):
                     self._shown.setdefault(str(message), False)
                 else:
                     show_others(message, category, filename, lineno, file, line)
@@ -58,4 +58,4 @@ class Doubts:
         return pending
 
 
-doubts = Doubts()
+held_warnings = HeldWarnings()
