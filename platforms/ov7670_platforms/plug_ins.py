@@ -80,7 +80,7 @@ def sink_gateware(sink: Sink, feed: Feed) -> wiring.Component:
         if role is Role.PINS and pins is not None and name not in pins:
             problem = (
                 f"nothing would be connected to {name} of {title}; name its pins in outputs or"
-                " inputs, or see docs/stages.md for the members that a sink can have"
+                " inputs, or see docs/guides/stages.md for the members that a sink can have"
             )
             if member.is_signature or member.flow is In:
                 raise ArgumentError(problem)

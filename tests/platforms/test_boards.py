@@ -13,7 +13,7 @@ from tests.support.command_line import refusal, run
 
 WIRINGS = [(name, output.name) for name, board in BOARDS.items() for output in board.outputs]
 OWN_PARTS = re.compile(r"clk\d+|uart|led|rgb_led|sdram|spi_flash.*|program")
-PAGE = ROOT / "docs" / "boards.md"
+PAGE = ROOT / "docs" / "reference" / "boards.md"
 
 
 def claim(board, pins, part):
@@ -52,7 +52,7 @@ def test_dvi_is_on_the_platforms_hdmi_socket(name):
 
 
 def wiring_table(board):
-    """As docs/boards.md has it: the camera, and each output beside it."""
+    """As docs/reference/boards.md has it: the camera, and each output beside it."""
     wirings = board.camera, *board.outputs
     columns = [
         [f"{label} | `{pin}`" for label, pin in wiring.wires()] + ["|"] * 16 for wiring in wirings
@@ -66,7 +66,9 @@ def wiring_table(board):
 @pytest.mark.parametrize("name", BOARDS)
 def test_the_manual_has_the_wiring_of_the_board_file(name):
     table = wiring_table(BOARDS[name])
-    assert table in PAGE.read_text(encoding="utf-8"), f"docs/boards.md should have:\n{table}"
+    assert table in PAGE.read_text(encoding="utf-8"), (
+        f"docs/reference/boards.md should have:\n{table}"
+    )
 
 
 @pytest.mark.parametrize(

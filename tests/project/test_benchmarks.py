@@ -8,7 +8,7 @@ from ov7670.export import export_tmds
 pytestmark = pytest.mark.slow
 
 
-def test_the_sccb_master_takes_at_most_72_cells_and_runs_at_90_mhz():
+def test_the_sccb_master_takes_at_most_76_cells_and_runs_at_85_mhz():
     figures = cores.measure_master()
     assert figures.cells <= 76
     assert figures.mhz["clk"] >= 85

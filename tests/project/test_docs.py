@@ -18,7 +18,7 @@ import pytest
 
 from tests import ROOT
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(r'^```(\w*)(?: (title|from)="(.+?)")?\n(.*?)^```$', re.M | re.S)
 PACKAGES = ["ov7670", "ov7670_host", "ov7670_platforms", "ov7670_sim", "sccb_master"]
 
@@ -71,7 +71,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text()
-    assert [page.name for page in ROOT.glob("docs/*.md") if f"docs/{page.name}" not in readme] == []
+    assert [name_of(page) for page in PAGES[1:] if name_of(page) not in readme] == []
 
 
 @pytest.mark.parametrize("package", PACKAGES)

@@ -99,7 +99,7 @@ class SDRAMPlan(StorePlan):
     clocks = {
         "sync": Clock(_SDRAM_RATIO * PIXEL_FREQ),
         "pix": Clock(PIXEL_FREQ),
-        # For the chip's pin. docs/sdram.md has the margins that its lag gives.
+        # For the chip's pin. docs/how-it-works/sdram.md has the margins that its lag gives.
         "sdram": Clock(_SDRAM_RATIO * PIXEL_FREQ, lag=0.25, has_reset=False),
     }
 

@@ -73,7 +73,7 @@ class Schedule:
         words = SCHEDULE_CYCLES - (rcd + turnaround + rcd + wr - 1 + rp + rfc)
         reads = round(words * _READ_SHARE)
         if words - reads < cycles(max(part.t_ras, part.t_rc)):
-            raise ValueError(f"this SDRAM is too slow for a round of {SCHEDULE_CYCLES} cycles")
+            raise ValueError(f"this SDRAM is too slow for a schedule of {SCHEDULE_CYCLES} cycles")
 
         read = Slot(0, range(rcd, rcd + reads), rcd + reads)
         first_write = read.precharge + turnaround + rcd

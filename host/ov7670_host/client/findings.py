@@ -5,7 +5,7 @@ from typing import Literal
 
 _SHORT_WIRES = "Keep the wires under 15 cm, with a ground wire beside PCLK."
 
-#: The cure for each fault, by its name. docs/troubleshooting.md has a row for each.
+#: The cure for each fault, by its name. docs/guides/troubleshooting.md has a row for each.
 CURES = {
     "no-sensor": "Check 3.3 V and GND, that SIO_C and SIO_D are not swapped, that XCLK arrives,"
     " that RESET# is high and PWDN low, and that SIO_D has a 4.7 kOhm pull-up.",

@@ -259,7 +259,9 @@ class _Bench:
         problem = "does not follow the camera" if chart.any() else "is black"
         if harness.open_buses:
             text = f"the screen {problem}, but nothing is connected to {harness.open_buses[0]}"
-            return [Finding("note", "picture", f"{text}; see docs/check.md for external memory")]
+            return [
+                Finding("note", "picture", f"{text}; see docs/guides/check.md for external memory")
+            ]
         if (fps := self._mode.fps) < _SLOWEST_FPS:
             return [Finding("note", "picture", f"at {fps:.2g} fps, it is too slow to be judged")]
         if chart.any() and (chart != photo).any():

@@ -243,5 +243,5 @@ def _no_source(instances: Sequence[Instance]) -> str:
     also = f". Also missing: {', '.join(others)}" if others else ""
     return (
         f"{place}: the module {module} has no source. {add} its file, or a stand-in as"
-        f" docs/check.md shows{also}"
+        f" docs/guides/check.md shows{also}"
     )

@@ -110,7 +110,7 @@ def test_the_ports(line):
 
 @EACH_CORE
 def test_the_manual_names_every_port(line):
-    manual = (ROOT / "docs" / "export.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "guides" / "export.md").read_text(encoding="utf-8")
     for way in ("input", "output"):
         for port in ports(exported(line), CORES[line][0], way):
             name = re.sub("^(event|count)_", "", port)

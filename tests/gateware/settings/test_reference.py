@@ -1,7 +1,7 @@
 """Our tables against published ones, register for register, and the manual's claims against both.
 
 The values are from OmniVision's Implementation Guide and application note, Linux's ov7670.c, and
-the drivers that docs/settings.md names.
+the drivers that docs/reference/settings.md names.
 """
 
 import re
@@ -95,7 +95,7 @@ DERIVED = [
 
 
 def test_every_row_that_the_manual_calls_known_is_checked_here():
-    manual = (ROOT / "docs" / "settings.md").read_text()
+    manual = (ROOT / "docs" / "reference" / "settings.md").read_text()
     assert re.findall(r"^\| (.*) \| Known \|", manual, re.M) == list(KNOWN)
 
 

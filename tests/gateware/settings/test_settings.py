@@ -130,7 +130,7 @@ def test_only_the_state_that_overrides_leave_counts():
 
 
 def test_the_manual_gives_every_setting_with_its_default():
-    page = (ROOT / "docs" / "settings.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference" / "settings.md").read_text(encoding="utf-8")
     section = page.partition("## Every setting")[2].partition("\n## ")[0]
     defaults = dict(re.findall(r"(?m)^\| `(\w+)` \|.*?\| `?(\w+)`? \|", section))
     assert list(defaults) == list(DESCRIPTIONS)

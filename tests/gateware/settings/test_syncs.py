@@ -137,7 +137,9 @@ def test_the_sizes_that_are_offered_for_hsync_are_those_that_it_takes():
     with pytest.raises(SettingsError) as refusal:
         Settings(sync="hsync", size="40x30")
     offered = re.search(r"use (.*) or an unscaled crop", str(refusal.value))[1].split(", ")
-    manual = re.search(r"no zoom: (.*), and a crop", (ROOT / "docs/signalling.md").read_text())[1]
+    manual = re.search(
+        r"no zoom: (.*), and a crop", (ROOT / "docs/reference/signalling.md").read_text()
+    )[1]
     assert re.findall("`(.*?)`", manual) == offered
     assert [Settings(sync="hsync", size=size).size.name for size in offered] == offered
 

@@ -37,7 +37,7 @@ def test_a_control_shows_in_the_next_photo_and_another_program_can_undo_it(board
 
 @slow
 def test_the_manuals_python_example(board):
-    page = (ROOT / "docs" / "console.md").read_text()
+    page = (ROOT / "docs" / "reference" / "console.md").read_text()
     code = re.search(r"```text\n(from ov7670_host.*?)```", page, re.S)[1]
     with left_as_it_was(board):
         exec(code.replace("/dev/ttyUSB1", board.url), names := {})

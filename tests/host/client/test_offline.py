@@ -205,12 +205,12 @@ def test_the_package_loads_the_client_only_on_demand():
 
 
 def test_the_troubleshooting_page_has_each_fault_of_the_doctor():
-    page = (ROOT / "docs" / "troubleshooting.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "guides" / "troubleshooting.md").read_text(encoding="utf-8")
     assert set(re.findall(r"(?m)^\| `([a-z-]+)` \|", page)) == set(CURES)
 
 
 def test_the_troubleshooting_page_joins_the_doctors_names_to_the_models():
-    page = (ROOT / "docs" / "troubleshooting.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "guides" / "troubleshooting.md").read_text(encoding="utf-8")
     section = page.partition("### Trying a fault")[2].partition("\n## ")[0]
     assert set(re.findall(r"`([\w-]+)`", section)) >= set(FAULTS) - set(CURES)
 

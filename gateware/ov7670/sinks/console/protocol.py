@@ -1,4 +1,4 @@
-"""What host and board agree on. docs/console.md describes the bytes on the line."""
+"""What host and board agree on. docs/reference/console.md describes the bytes on the line."""
 
 from amaranth.lib import data, enum
 

@@ -1,1 +1,1 @@
-"""A codec that keeps each block of 4x4 pixels in 52 bits. docs/compression.md has the format."""
+"""A codec for blocks of 4x4 pixels in 52 bits; see docs/how-it-works/compression.md."""

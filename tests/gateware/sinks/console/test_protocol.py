@@ -1,4 +1,4 @@
-"""The console at its serial pins, against a host that is written here from docs/console.md."""
+"""The console at its serial pins, against a host written from docs/reference/console.md."""
 
 import json
 import random

@@ -1,4 +1,4 @@
-"""What the block format does to pictures, and that it is what docs/compression.md says."""
+"""What the block format does to pictures, and that it is that of the manual."""
 
 import numpy as np
 import pytest
