@@ -184,4 +184,75 @@ MUTATIONS = [
         "tests/gateware/store/test_single_port.py",
         ("buffers swapped too early", "at_top | self.display.restart", "self.display.restart"),
     ),
+    *in_file(
+        "gateware/ov7670/stages/filters.py",
+        "tests/gateware/stages/test_filters.py levels",
+        (
+            "a threshold that takes its own level",
+            "grey > self.controls.level",
+            "grey >= self.controls.level",
+        ),
+        ("Canny keeps both of two equal neighbours", "(p.size > p.before)", "(p.size >= p.before)"),
+    ),
+    *in_file(
+        "gateware/ov7670/stages/hsv.py",
+        "tests/gateware/stages/test_filters.py colour_ranges",
+        ("a negative hue not turned round", "Mux(hue < 0, 180, 0)", "Mux(hue < 0, 0, 0)"),
+    ),
+    *in_file(
+        "gateware/ov7670/interfaces/controls.py",
+        "tests/gateware/stages/test_filters.py colour_ranges",
+        ("a hue range that does not wrap", "(span.low > span.high) &", "(span.low > 255) &"),
+    ),
+    *in_file(
+        "gateware/ov7670/lib/pixels.py",
+        "tests/gateware/stages/test_chain.py",
+        ("the skid buffer loses its spare word", "is_full.eq(source.valid)", "is_full.eq(0)"),
+    ),
+    *in_file(
+        "gateware/ov7670/lib/arbiter.py",
+        "tests/gateware/lib/test_arbiter.py",
+        ("the register bus stays with one user", "token.rotate_left(1)", "token"),
+    ),
+    *in_file(
+        "gateware/ov7670/stages/results.py",
+        "tests/gateware/stages/test_results.py",
+        (
+            "a slow reader gets part of a frame",
+            "Mux(is_first, queue.r_level == 0, ~lost & inlet.ready)",
+            "inlet.ready",
+        ),
+    ),
+    *in_file(
+        "gateware/ov7670/stages/bypass.py",
+        "tests/gateware/stages/test_bypass.py",
+        (
+            "the bypass changes over in mid-frame",
+            "wanted != bypassing, awaiting_frame)",
+            "wanted != bypassing, 0)",
+        ),
+    ),
+    *in_file(
+        "gateware/ov7670/sinks/console/preview.py",
+        "tests/gateware/sinks/console/test_protocol.py preview",
+        (
+            "a preview's rows sheared",
+            "grid.pitch - (grid.columns - 1) * grid.step",
+            "grid.pitch - grid.columns * grid.step",
+        ),
+    ),
+    *in_file(
+        "host/ov7670_host/view/server.py",
+        "tests/host/view/test_server.py own_page",
+        ("the page served under any name", "host in hosts\n", "bool(host)\n"),
+    ),
+    *in_file(
+        "sim/ov7670_sim/check/readings.py",
+        "tests/host/check/test_comparison.py gets_its_name",
+        (
+            "check blind to red and blue",
+            "rgb[..., ::-1] if reading.colours_swapped else rgb",
+            "rgb",
+        ),
+    ),
 ]
