@@ -67,7 +67,7 @@ def without_cocotb(code, folder):
 def test_only_simulation_needs_cocotb(tmp_path):
     result = without_cocotb("from ov7670_host.cli import main; main(['--help'])", tmp_path)
     refused = [line.split()[0] for line in result.stdout.splitlines() if "Not available" in line]
-    assert (result.returncode, refused) == (0, ["sim", "filter"])
+    assert (result.returncode, refused) == (0, ["sim", "filter", "check"])
     result = without_cocotb("from ov7670_host.cli import main; main(['sim', '-o', 'a'])", tmp_path)
     assert result.returncode == 1
     assert result.stderr.startswith("error: simulation needs cocotb, which is not installed: ")
